@@ -1,0 +1,107 @@
+"""Running one case, and saying how it went."""
+
+from enum import StrEnum
+
+from attrs import define, evolve
+
+import venuekit as vk
+from venuekit.assembly import installed, recipe
+from venuekit.assembly.recipe import Recipe
+from venuekit.errors import unknown
+from venuekit.script.cases import Case, Header, Step
+from venuekit_conformance import expectation
+from venuekit_conformance.checker import Checker, InvariantError
+
+
+class Status(StrEnum):
+    PASSED = "passed"
+    FAILED = "failed"
+    SKIPPED = "skipped"
+
+
+@define
+class Outcome:
+    case: Case
+    status: Status
+    detail: str = ""
+    line: int | None = None  # of the command that failed
+
+    @property
+    def heading(self) -> str:
+        """File, line, title and rules."""
+        header = self.case.header
+        rules = f" [{' '.join(header.rules)}]" if header.rules else ""
+        return f"{header.file}:{self.line or header.number}: {header.title}{rules}".rstrip()
+
+
+def run_case(case: Case, venue: Recipe | None = None, *, shipped: bool = False) -> Outcome:
+    """Run a case on the venue that it asks for, or else on `venue` if it applies there.
+
+    A `shipped` case, one from a plugin's suite, was written for the default settings. So it does
+    not apply to a venue whose own settings are all that makes it fail.
+    """
+    header = case.header
+    if not case.steps:
+        return Outcome(case, Status.FAILED, "the case has no commands")
+    if venue is not None and (reason := why_not(header, venue)):
+        return Outcome(case, Status.SKIPPED, reason)
+    outcome = _run(case, recipe.for_case(header, venue))
+    if shipped and venue is not None and venue.settings and outcome.status is Status.FAILED:
+        unset = recipe.for_case(header, evolve(venue, settings=()))
+        if _run(case, unset).status is Status.PASSED:
+            return Outcome(case, Status.SKIPPED, "it needs settings that the venue has changed")
+    return outcome
+
+
+def why_not(header: Header, venue: Recipe) -> str | None:
+    """Why a case does not apply to a venue, if it does not."""
+    asked = recipe.asked_for(header)
+    missing = [name for name in asked.names if name not in venue.names]
+    if missing and (header.given("plugins") or header.given("venue")):
+        return f"it needs {', '.join(missing)}"
+    if clash := [name for name in map(str.lower, header.names("without")) if name in venue.names]:
+        return f"it does not hold beside {', '.join(clash)}"
+    return None
+
+
+def _run(case: Case, made_from: Recipe) -> Outcome:
+    venue = vk.Venue(made_from)
+    _check_citations(case.header, venue)
+    checker = Checker(venue)
+    for step, command in [(step, step.read(venue.language)) for step in case.steps]:
+        broken = []
+        try:
+            events = checker.apply(command)
+        except InvariantError as error:
+            events, broken = error.events, [str(error)]
+        except vk.PluginError as error:
+            return failure(case, step, [str(error)])
+        if problems := _differences(step, events) + broken:
+            return failure(case, step, problems)
+    return Outcome(case, Status.PASSED)
+
+
+def failure(case: Case, step: Step, problems: list[str]) -> Outcome:
+    return Outcome(case, Status.FAILED, "\n".join([step.line.text, *problems]), step.line.number)
+
+
+def _differences(step: Step, events: list[vk.Event]) -> list[str]:
+    if step.given and not step.expected:
+        loud = [event for event in events if isinstance(event, vk.Rejected | vk.Traded)]
+        return [*expectation.diff([], loud), "a given command may not trade or be rejected"] * bool(
+            loud
+        )
+    if expectation.all_agree(step.expected, events):
+        return []
+    return list(expectation.diff(step.expected, events))
+
+
+def _check_citations(header: Header, venue: vk.Venue) -> None:
+    for line in header.given("rules"):
+        for rule in map(str.upper, line.names):
+            if rule not in map(str.upper, venue.rules):
+                known = [
+                    r.id.upper() for plugin in installed.working_plugins() for r in plugin.rules
+                ]
+                if rule not in known:
+                    raise unknown("rule", rule, [*venue.rules, *known]).at(header.file, line.number)

@@ -1,0 +1,110 @@
+"""venuekit: an options exchange made of a small kernel and one plugin for each rule."""
+
+from venuekit.errors import InputError
+from venuekit.files import TextFile
+from venuekit.index import PriceIndex
+from venuekit.invariant import Invariant
+from venuekit.kernel.answers import At, Custody, Prevent, Refusal, Rest
+from venuekit.kernel.book import Book, State
+from venuekit.kernel.clock import Timer
+from venuekit.kernel.commands import Cancel, Command, NewOrder, Replace, SetState, Wait
+from venuekit.kernel.errors import PluginError
+from venuekit.kernel.events import (
+    Accepted,
+    Cancelled,
+    Event,
+    Reduced,
+    Refilled,
+    Rejected,
+    Replaced,
+    Repriced,
+    Rested,
+    StateChanged,
+    Traded,
+)
+from venuekit.kernel.exchange import Exchange
+from venuekit.kernel.orders import WHOLE, Order, Tier
+from venuekit.kernel.plan import Allocation, Cut, Fill, Plan, allocate, reach
+from venuekit.kernel.prices import CENT, Price, Side, Ticks
+from venuekit.listing import Appoint, Capacity, ListSeries
+from venuekit.numbers import Duration, duration, format_price, price
+from venuekit.plugin import ANY, Plugin, Settings, command, hook
+from venuekit.queries import BboShown, BookShown, Interest, ShowBbo, ShowBook
+from venuekit.rules import Rule, Source
+from venuekit.script import kinds
+from venuekit.script.events import to_json, to_text
+from venuekit.script.forms import Form, Instruction, Option
+from venuekit.venue import Venue
+
+__all__ = [
+    "ANY",
+    "CENT",
+    "WHOLE",
+    "Accepted",
+    "Allocation",
+    "Appoint",
+    "At",
+    "BboShown",
+    "Book",
+    "BookShown",
+    "Cancel",
+    "Cancelled",
+    "Capacity",
+    "Command",
+    "Custody",
+    "Cut",
+    "Duration",
+    "Event",
+    "Exchange",
+    "Fill",
+    "Form",
+    "InputError",
+    "Instruction",
+    "Interest",
+    "Invariant",
+    "ListSeries",
+    "NewOrder",
+    "Option",
+    "Order",
+    "Plan",
+    "Plugin",
+    "PluginError",
+    "Prevent",
+    "Price",
+    "PriceIndex",
+    "Reduced",
+    "Refilled",
+    "Refusal",
+    "Rejected",
+    "Replace",
+    "Replaced",
+    "Repriced",
+    "Rest",
+    "Rested",
+    "Rule",
+    "SetState",
+    "Settings",
+    "ShowBbo",
+    "ShowBook",
+    "Side",
+    "Source",
+    "State",
+    "StateChanged",
+    "TextFile",
+    "Ticks",
+    "Tier",
+    "Timer",
+    "Traded",
+    "Venue",
+    "Wait",
+    "allocate",
+    "command",
+    "duration",
+    "format_price",
+    "hook",
+    "kinds",
+    "price",
+    "reach",
+    "to_json",
+    "to_text",
+]

@@ -1,0 +1,3 @@
+from venuekit.cli import main
+
+main(prog_name="venuekit")

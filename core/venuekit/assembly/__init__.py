@@ -1,0 +1,1 @@
+"""From a venue file to bound plugins: finding, ordering, configuring and wiring them."""

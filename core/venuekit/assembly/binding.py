@@ -1,0 +1,118 @@
+"""Binding plugins' hooks. pluggy finds and validates them; the kernel calls them directly."""
+
+import inspect
+from collections.abc import Callable, Iterable, Sequence
+from operator import itemgetter
+from types import FrameType
+from typing import Any
+
+import pluggy
+from attrs import frozen
+
+from venuekit.errors import InputError, unknown
+from venuekit.kernel.hookspecs import Specs
+from venuekit.listing import Capacity
+from venuekit.plugin import ANY, Plugin, Scope
+
+HOOKS = tuple(name for name, spec in vars(Specs).items() if hasattr(spec, "venuekit_spec"))
+
+_UNSCOPED = Scope(False, (), (), False, ())
+_FOR_EVERY_BOOK = ("transition", "translate")
+
+
+@frozen
+class Bound:
+    """One plugin's implementation of one hook."""
+
+    plugin: str
+    hook: str
+    call: Callable[..., Any]
+    tags: int | None  # called when an order or its book has any of these; None for always
+
+
+class Binding:
+    """A venue's hooks in call order, and the tag bit of each thing that one of them asks for."""
+
+    def __init__(self, plugins: Sequence[Plugin[Any]]) -> None:
+        self.bits: dict[tuple[str, str], int] = {}
+        for plugin in plugins:
+            self._bit("watch", plugin.name)
+        manager = pluggy.PluginManager("venuekit")
+        manager.add_hookspecs(Specs)
+        for plugin in plugins:
+            _register(manager, plugin)
+        self.hooks = [
+            self._bind(name, caller.spec.argnames, implementation)
+            for name in HOOKS
+            for caller in [getattr(manager.hook, name)]
+            for implementation in caller.get_hookimpls()
+        ]
+
+    def _bit(self, kind: str, name: str) -> int:
+        return self.bits.setdefault((kind, name), 1 << len(self.bits))
+
+    def _bind(self, name: str, given: Sequence[str], implementation: pluggy.HookImpl) -> Bound:
+        plugin, function = implementation.plugin, implementation.function
+        assert isinstance(plugin, Plugin)
+        scope: Scope = getattr(function, "venuekit_scope", _UNSCOPED)
+        call = _adapted(function, given, implementation.argnames)
+        carrying, watchers = scope.carrying, scope.watched_by + (plugin.name,) * scope.watched
+        if scope == _UNSCOPED and name == "settle":
+            watchers = (plugin.name,)
+        elif scope == _UNSCOPED:
+            carrying = tuple(instruction.name for instruction in plugin.instructions)
+        if scope.always and name == "settle":
+            raise InputError(f"plugin {plugin.name}: settle is only for books that are watched")
+        if scope.always or name in _FOR_EVERY_BOOK or not (carrying or watchers or scope.capacity):
+            return Bound(plugin.name, name, call, None)
+        for capacity in set(scope.capacity) - set(Capacity):
+            raise InputError(f"plugin {plugin.name}: {unknown('capacity', capacity, Capacity)}")
+        asked = {"instruction": carrying, "watch": watchers, "capacity": scope.capacity}
+        bits = {self._bit(kind, each) for kind, names in asked.items() for each in names}
+        return Bound(plugin.name, name, call, sum(bits))
+
+    def instruction_bits(self, name: str) -> int:
+        return self.bits.get(("instruction", name), 0) | self.bits.get(("instruction", ANY), 0)
+
+
+def blame(frames: Iterable[tuple[FrameType, int]]) -> list[tuple[str, str]]:
+    """The plugin and function behind each frame whose `self` is a plugin, or has a `plugin`."""
+    blamed = []
+    for frame, _ in frames:
+        owner = frame.f_locals.get("self")
+        owner = owner if isinstance(owner, Plugin) else getattr(owner, "plugin", None)
+        if isinstance(owner, Plugin):
+            blamed.append((owner.name, frame.f_code.co_name))
+    return blamed
+
+
+def _register(manager: pluggy.PluginManager, plugin: Plugin[Any]) -> None:
+    try:
+        for name, method in inspect.getmembers(type(plugin), inspect.isfunction):
+            if not hasattr(method, "venuekit_impl"):
+                if name in HOOKS:
+                    raise InputError(f"{name} is a hook's name; mark it with @venuekit.hook")
+            elif name not in HOOKS:
+                raise unknown("hook", name, HOOKS)
+            else:
+                for parameter in inspect.signature(method).parameters.values():
+                    if parameter.default is not parameter.empty:
+                        raise InputError(f"{name} may not give {parameter.name} a default")
+        manager.register(plugin, plugin.name)
+        manager.check_pending()
+    except (ValueError, pluggy.PluginValidationError) as error:
+        raise InputError(f"plugin {plugin.name}: {' '.join(str(error).split())}") from None
+
+
+def _adapted(
+    function: Callable[..., Any], given: Sequence[str], wanted: Sequence[str]
+) -> Callable[..., Any]:
+    """A callable that takes all of a hook's arguments, for a function that wants only some."""
+    if tuple(given) == tuple(wanted):
+        return function
+    if not wanted:
+        return lambda *arguments: function()
+    pick = itemgetter(*map(given.index, wanted))
+    if len(wanted) == 1:
+        return lambda *arguments: function(pick(arguments))
+    return lambda *arguments: function(*pick(arguments))

@@ -1,0 +1,76 @@
+"""What is installed, by entry point. Installing something never activates it."""
+
+from functools import cache
+from importlib import metadata, resources
+from pathlib import Path
+from typing import Any
+
+from venuekit.errors import InputError, unknown
+from venuekit.plugin import Plugin
+
+PLUGINS = "venuekit.plugins"
+VENUES = "venuekit.venues"
+
+PluginClass = type[Plugin[Any]]
+
+
+@cache
+def _everything() -> metadata.EntryPoints:
+    found = metadata.entry_points()
+    groups = sorted(group for group in found.groups if group.startswith("venuekit."))
+    return metadata.EntryPoints(point for group in groups for point in found.select(group=group))
+
+
+def names(group: str) -> list[str]:
+    """The names that installed packages offer in an entry-point group."""
+    return sorted(_everything().select(group=group).names)
+
+
+def entry_point(group: str, name: str) -> metadata.EntryPoint:
+    what = group.removeprefix("venuekit.").removesuffix("s")
+    points = list(_everything().select(group=group, name=name))
+    if not points:
+        raise unknown(what, name, names(group))
+    if len({point.value for point in points}) > 1:
+        owners = " and ".join(sorted(p.dist.name if p.dist else p.value for p in points))
+        raise InputError(f"the {what} name {name!r} is claimed by both {owners}; uninstall one")
+    return points[0]
+
+
+def load(group: str, name: str) -> Any:
+    """Import what an entry point names."""
+    point = entry_point(group, name)
+    try:
+        return point.load()
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}"
+        raise InputError(f"{name} ({point.value}) cannot be imported: {cause}") from error
+
+
+def plugin(name: str) -> PluginClass:
+    found = load(PLUGINS, name)
+    if not (isinstance(found, type) and issubclass(found, Plugin)):
+        raise InputError(f"the entry point of plugin {name} is not a subclass of venuekit.Plugin")
+    if getattr(found, "name", None) != name:
+        raise InputError(f"plugin {name} must declare name = {name!r}, as its entry point does")
+    return found
+
+
+def working_plugins() -> list[PluginClass]:
+    """Every installed plugin that loads. A broken one is an error only where it is asked for."""
+    working = []
+    for name in names(PLUGINS):
+        try:
+            working.append(plugin(name))
+        except InputError:
+            continue
+    return working
+
+
+def resource(package: str, path: str) -> Path:
+    return Path(str(resources.files(package).joinpath(path)))
+
+
+def venue_file(name: str) -> Path:
+    """A named venue is the file `NAME.toml` in the package that its entry point names."""
+    return resource(entry_point(VENUES, name).module, f"{name}.toml")

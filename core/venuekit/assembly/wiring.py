@@ -1,0 +1,71 @@
+"""The hooks and instructions in force in one class, as the kernel looks them up."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from venuekit.assembly.binding import HOOKS, Binding
+from venuekit.kernel.answers import Refusal
+from venuekit.kernel.errors import PluginError
+from venuekit.listing import Capacity
+from venuekit.plugin import Plugin, Settings
+from venuekit.script.kinds import FLAG, Kind
+
+_MOST_CACHED = 4096
+
+
+class Selection:
+    """The hooks to call for one combination of tags."""
+
+    __slots__ = HOOKS
+
+    def __init__(self, **hooks: tuple[Callable[..., Any], ...]) -> None:
+        for name in HOOKS:
+            setattr(self, name, hooks[name])
+
+
+class ClassWiring(dict[int, Any]):
+    def __init__(
+        self, binding: Binding, plugins: Sequence[Plugin[Any]], settings: Mapping[str, Settings]
+    ) -> None:
+        off = {plugin.name for plugin in plugins if not settings[plugin.name].enabled}
+        for _ in plugins:
+            off |= {plugin.name for plugin in plugins if off.intersection(plugin.requires)}
+        self.off = off
+        self.capacities: Mapping[str, int] = {
+            str(capacity): binding.bits.get(("capacity", capacity), 0) for capacity in Capacity
+        }
+        self._hooks = [bound for bound in binding.hooks if bound.plugin not in off]
+        self._offered: dict[str, tuple[Kind, int]] = {}
+        self._disabled: dict[str, Refusal] = {}
+        for plugin in plugins:
+            for instruction in plugin.instructions:
+                name = instruction.name
+                if plugin.name in off:
+                    self._disabled[name] = Refusal("disabled", plugin.switch_rule or ())
+                else:
+                    self._offered[name] = instruction.kind, binding.instruction_bits(name)
+
+    def __missing__(self, tags: int) -> Selection:
+        if len(self) >= _MOST_CACHED:
+            self.clear()
+        apply = [bound for bound in self._hooks if bound.tags is None or bound.tags & tags]
+        calls = {name: tuple(b.call for b in apply if b.hook == name) for name in HOOKS}
+        selection = self[tags] = Selection(**calls)
+        return selection
+
+    def tag(self, instructions: Mapping[str, Any]) -> int | Refusal:
+        tags = 0
+        for name, value in instructions.items():
+            if name not in self._offered:
+                return self._disabled.get(name) or Refusal("unsupported")
+            kind, bits = self._offered[name]
+            if not (value is True if kind is FLAG else kind.accepts(value)):
+                return Refusal("bad-instruction")
+            tags |= bits
+        return tags
+
+    def misanswered(self, hook: Callable[..., Any], answer: object) -> Exception:
+        bound = next(bound for bound in self._hooks if bound.call is hook)
+        return PluginError(
+            bound.plugin, bound.hook, f"{answer!r} is not an answer that it may give"
+        )

@@ -1,0 +1,59 @@
+"""The command line. Each subcommand arrives by entry point, and is imported only when used."""
+
+import os
+import sys
+from typing import Any
+
+import click
+
+from venuekit.assembly import installed
+from venuekit.errors import InputError, unknown
+from venuekit.kernel.errors import PluginError
+
+COMMANDS = "venuekit.commands"
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return installed.names(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            raise click.UsageError(str(unknown("command", cmd_name, self.list_commands(ctx))), ctx)
+        command: click.Command = installed.load(COMMANDS, cmd_name)
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            result = super().invoke(ctx)
+            sys.stdout.flush()
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(141)
+        except (InputError, OSError) as error:
+            ctx.exit(_complain(error, 2))
+        except PluginError as error:
+            if os.environ.get("VENUEKIT_TRACEBACK"):
+                raise
+            ctx.exit(_complain(f"{error}\nSet VENUEKIT_TRACEBACK=1 to see where.", 1))
+        except KeyboardInterrupt:
+            ctx.exit(_complain("interrupted", 130))
+        return result
+
+
+def _complain(problem: object, status: int) -> int:
+    sys.stdout.flush()
+    click.echo(f"{click.style('error:', fg='red', bold=True)} {problem}", err=True)
+    return status
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="venuekit")
+def main() -> None:
+    """An executable rulebook for options exchanges.
+
+    Exit status 0 is success, 1 a failed check or a difference, and 2 bad input.
+    """
+    for stream in sys.stdout, sys.stderr:
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -1,0 +1,63 @@
+"""What hooks answer with. Each answer names the rule, or the rules, behind it."""
+
+from collections.abc import Callable
+
+from attrs import define, field
+
+from venuekit.kernel.orders import Order
+from venuekit.kernel.prices import Price
+
+
+def _several(rules: str | tuple[str, ...]) -> tuple[str, ...]:
+    return (rules,) if isinstance(rules, str) else rules
+
+
+@define
+class Refusal:
+    """Reject the order or, if it has been accepted, cancel what is left of it."""
+
+    reason: str
+    rules: tuple[str, ...] = field(default=(), converter=_several)
+
+
+@define
+class At:
+    """A price: the furthest to trade (`bound`), or the one to trade at (`screen`)."""
+
+    price: Price
+    rules: tuple[str, ...] = field(converter=_several)
+
+
+@define
+class Prevent:
+    """These two do not trade. Take so much off each; with nothing off, pass the resting order."""
+
+    rules: tuple[str, ...] = field(converter=_several)
+    reason: str = ""
+    incoming: int = 0
+    resting: int = 0
+
+
+@define
+class Rest:
+    """Rank the order at `price`, and display it there unless `display_price` says otherwise."""
+
+    price: Price
+    rules: tuple[str, ...] = field(default=(), converter=_several)
+    display_price: Price | None = None
+
+
+class Custody:
+    """Holds orders off the book. They stay live until they finish or are released."""
+
+    refusal: Refusal | None = None  # if set, the answer to their owners' cancels and replaces
+
+    def received(self, order: Order) -> None:
+        """The order is now held here."""
+
+    def postpone(self, order: Order, retry: Callable[[], None]) -> bool:
+        """A cancel or replace has come. To make it wait, keep `retry` for later and say True."""
+        return False
+
+    def lost(self, order: Order) -> None:
+        """The order was filled, cancelled or replaced while it was held here."""

@@ -1,0 +1,133 @@
+"""One series' resting orders, in priority order: price, then tier, then time (BOOK-1)."""
+
+from collections import OrderedDict
+from collections.abc import Iterator
+from enum import StrEnum
+from typing import TYPE_CHECKING
+
+from attrs import define, field
+from sortedcontainers import SortedList
+
+from venuekit.kernel.orders import Order, Tier
+from venuekit.kernel.prices import Price, Side, Ticks
+
+if TYPE_CHECKING:
+    from venuekit.kernel.hookspecs import Wiring
+
+_TIERS = len(Tier)
+_DISPLAYED = Tier.DISPLAYED
+
+
+class State(StrEnum):
+    PREOPEN = "preopen"
+    OPEN = "open"
+    HALTED = "halted"
+    CLOSED = "closed"
+
+
+@define(eq=False)
+class Queue:
+    """The orders that offer quantity in one tier at one price, oldest first."""
+
+    price: Price
+    tier: Tier
+    orders: OrderedDict[Order, None]
+
+
+class Ladder:
+    """One side of a book. Only the kernel calls `add` and `remove`."""
+
+    __slots__ = ("_queues", "_ranks", "_stale", "_step", "_top", "best", "side")
+
+    def __init__(self, side: Side) -> None:
+        self.side = side
+        self.best: Price | None = None  # the best ranked price, displayed or not
+        self._step = -side * _TIERS  # a queue's rank is price * step + tier; the lowest is first
+        self._ranks: SortedList[int] = SortedList()
+        self._queues: dict[int, Queue] = {}
+        self._top: Price | None = None
+        self._stale = False
+
+    def queues(self) -> Iterator[Queue]:
+        return map(self._queues.__getitem__, self._ranks)
+
+    def __iter__(self) -> Iterator[Order]:
+        """Each order once, in priority order."""
+        for queue in self.queues():
+            yield from (o for o in queue.orders if queue.tier is _DISPLAYED or not o.shown)
+
+    def displayed(self) -> Iterator[Order]:
+        for queue in self.queues():
+            if queue.tier is _DISPLAYED:
+                yield from queue.orders
+
+    @property
+    def top(self) -> Price | None:
+        """The best displayed price (BOOK-7)."""
+        if self._stale:
+            self._top, self._stale = None, False
+            for order in self.displayed():
+                self._top = self.side.best(self._top, order.display_price)
+                if self.side.reaches(self._top, order.price):
+                    break
+        return self._top
+
+    def at_top(self) -> Iterator[Order]:
+        """The orders that are displayed at the best displayed price."""
+        top = self.top
+        for order in self.displayed() if top is not None else ():
+            if not self.side.reaches(order.price, top):
+                return
+            if order.display_price == top:
+                yield order
+
+    def add(self, order: Order, price: Price, tier: Tier) -> None:
+        rank = price * self._step + tier
+        queue = self._queues.get(rank)
+        if queue is None:
+            queue = self._queues[rank] = Queue(price, tier, OrderedDict())
+            self._ranks.add(rank)
+            if self.best is None or rank < self.best * self._step:
+                self.best = price
+        queue.orders[order] = None
+        if tier is _DISPLAYED:
+            self._stale = True
+
+    def remove(self, order: Order, price: Price, tier: Tier) -> None:
+        rank = price * self._step + tier
+        orders = self._queues[rank].orders
+        del orders[order]
+        if not orders:
+            del self._queues[rank]
+            self._ranks.remove(rank)
+            if price == self.best:
+                self.best = self._queues[self._ranks[0]].price if self._queues else None
+        if tier is _DISPLAYED:
+            self._stale = True
+
+
+@define(eq=False, repr=False)
+class Book:
+    """A series: what is listed, its state, and its orders."""
+
+    symbol: str
+    option_class: str
+    ticks: Ticks
+    wiring: "Wiring"
+    kind: str | None = None
+    multiplier: int = 100
+    close: Price | None = None
+    state: State = State.OPEN
+    last: Price | None = None  # the latest trade here
+    tags: int = 0  # one bit for each plugin that watches it
+    # Orders that are live but off the book, each with the intercept hooks that it has passed.
+    held: dict[Order, tuple[object, ...]] = field(factory=dict)
+    # Indexed by a side's sign: sides[order.side] is its own ladder, sides[-order.side] the contra.
+    sides: dict[int, Ladder] = field(factory=lambda: {int(s): Ladder(s) for s in Side})
+
+    def orders(self) -> list[Order]:
+        """Every live order, resting or held, in order of arrival."""
+        return sorted([*self.sides[1], *self.sides[-1], *self.held], key=lambda o: o.arrival)
+
+    def __repr__(self) -> str:
+        return f"<Book {self.symbol} {self.state}>"

@@ -1,0 +1,35 @@
+"""Timers. They fire in order of due time, then of creation."""
+
+from collections.abc import Callable
+from itertools import count
+from typing import TypeAlias
+
+from sortedcontainers import SortedDict
+
+Timer: TypeAlias = tuple[int, int]  # due time, serial number
+
+
+class Timers:
+    def __init__(self) -> None:
+        self._actions: SortedDict[Timer, Callable[[], object]] = SortedDict()
+        self._serial = count()
+
+    def __len__(self) -> int:
+        return len(self._actions)
+
+    def start(self, due: int, action: Callable[[], object]) -> Timer:
+        timer = due, next(self._serial)
+        self._actions[timer] = action
+        return timer
+
+    def stop(self, timer: Timer | None) -> None:
+        """Stopping a timer that has fired, or None, does nothing."""
+        if timer is not None:
+            self._actions.pop(timer, None)
+
+    def pop(self, until: int) -> tuple[int, Callable[[], object]] | None:
+        """Take the next timer that is due by `until`: its time and its action."""
+        if not self._actions or self._actions.peekitem(0)[0][0] > until:
+            return None
+        (due, _), action = self._actions.popitem(0)
+        return due, action

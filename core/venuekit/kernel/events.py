@@ -1,0 +1,85 @@
+"""What the kernel reports. Events are slotted for speed: treat them as read-only."""
+
+from attrs import define, field
+
+from venuekit.kernel.book import State
+from venuekit.kernel.prices import Price, Side
+
+
+@define(weakref_slot=False)
+class Event:
+    """The base of every event. `rules` holds the ids of the rules that caused it."""
+
+    time: int
+    rules: tuple[str, ...] = field(default=(), kw_only=True, eq=False)
+
+
+@define(weakref_slot=False)
+class Accepted(Event):
+    id: str
+
+
+@define(weakref_slot=False)
+class Rejected(Event):
+    id: str
+    reason: str
+
+
+@define(weakref_slot=False)
+class Rested(Event):
+    id: str
+    qty: int
+    price: Price
+    shown: int
+    display_price: Price | None = None  # only where it differs from the ranked price
+
+
+@define(weakref_slot=False)
+class Repriced(Event):
+    id: str
+    price: Price
+    display_price: Price | None = None
+
+
+@define(weakref_slot=False)
+class Refilled(Event):
+    id: str
+    shown: int
+
+
+@define(weakref_slot=False)
+class Replaced(Event):
+    id: str
+    qty: int  # now open
+    price: Price | None
+
+
+@define(weakref_slot=False)
+class Reduced(Event):
+    id: str
+    qty: int  # taken off; the order lives on
+    reason: str
+
+
+@define(weakref_slot=False)
+class Cancelled(Event):
+    id: str
+    qty: int
+    reason: str
+
+
+@define(weakref_slot=False)
+class Traded(Event):
+    series: str
+    qty: int
+    price: Price
+    buy: str | None
+    sell: str | None
+    taker: Side | None = None  # None in a cross, where neither side takes
+    market: str | None = None  # only for a trade on another market
+
+
+@define(weakref_slot=False)
+class StateChanged(Event):
+    series: str
+    state: State

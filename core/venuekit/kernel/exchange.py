@@ -1,0 +1,234 @@
+"""Commands in, events out: what is checked before an order's life begins or changes."""
+
+import traceback
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from attrs import evolve
+
+from venuekit.kernel import events as ev
+from venuekit.kernel.answers import Refusal
+from venuekit.kernel.book import Book, State
+from venuekit.kernel.commands import Cancel, Command, NewOrder, Replace, SetState, Wait
+from venuekit.kernel.errors import PluginError
+from venuekit.kernel.life import Life
+from venuekit.kernel.orders import Order
+from venuekit.kernel.prices import MAX_QTY, Side
+from venuekit.kernel.work import Blame
+
+_OPEN = State.OPEN
+
+
+class Exchange(Life):
+    """The kernel of one venue, as plugins see it."""
+
+    def __init__(self, blame: Blame) -> None:
+        super().__init__(blame)
+        self._blame = blame
+        self._failure: BaseException | None = None
+        self.translators: tuple[Callable[[Command], Command | None], ...] = ()
+        self.handlers: dict[type, Callable[[Any], object]] = {
+            NewOrder: self.submit,
+            Cancel: self._cancel,
+            Replace: self._replace,
+            Wait: self._wait,
+            SetState: self.set_state,
+        }
+
+    def apply(self, command: Command) -> list[ev.Event]:
+        """Run one command until the venue is quiet, and return the events that it caused."""
+        if self._failure is not None:
+            raise self._refusal(self._failure, command)
+        try:
+            self.handlers.get(type(command), self._unsupported)(command)
+            if self._work.pending:
+                self._work.allow(len(self.orders) + len(self.books))
+                self._work.drain()
+        except BaseException as error:
+            self._failure = self._attribute(error, command)
+            if self._failure is error:
+                raise
+            raise self._failure from error
+        events = self._log.copy()
+        self._log.clear()
+        return events
+
+    def reject(self, id: str, refusal: Refusal) -> None:
+        self.emit(ev.Rejected(self.now, id, refusal.reason, rules=refusal.rules))
+
+    def find(self, series: str | None) -> Book | None:
+        """The book with this symbol, in any letter case; for None, the first listed."""
+        if series is None:
+            return next(iter(self.books.values()), None)
+        return self.books.get(series) or self.books.get(str(series).upper())
+
+    def unlisted(self, id: str, command: Command) -> None:
+        """Deal with a command whose series `find` does not know."""
+        if (meant := self._translate(command)) is command:
+            self.reject(id, Refusal("unknown-series", "BOOK-6"))
+        else:
+            self.handlers[type(meant)](meant)
+
+    def submit(self, command: NewOrder) -> None:
+        """Check, accept and process an order. Plugins call this through `later`."""
+        book = self.books.get(command.series) or self.find(command.series)  # type: ignore[arg-type]
+        if book is None:
+            return self.unlisted(command.id, command)
+        order = self.prepare(command, book)
+        if isinstance(order, Refusal):
+            return self.reject(command.id, order)
+        self.accept(order)
+        return self._enter(order)
+
+    def prepare(self, command: NewOrder, book: Book, old: Order | None = None) -> Order | Refusal:
+        """Check an order and give it its traits, changing nothing. It may replace `old`."""
+        id, qty, price, wiring = command.id, command.qty, command.price, book.wiring
+        if id in self.orders and old is None:
+            return Refusal("duplicate-id", "BOOK-6")
+        if type(qty) is not int or not 0 < qty <= MAX_QTY:
+            return Refusal("bad-quantity", "BOOK-6")
+        tags = wiring.capacities.get(command.capacity)
+        if tags is None or type(command.side) is not Side:
+            return Refusal("bad-capacity" if tags is None else "bad-side")
+        if price is not None and type(price) is not int:
+            return Refusal("bad-price", "BOOK-5")
+        if command.instructions:
+            more = wiring.tag(command.instructions)
+            if isinstance(more, Refusal):
+                return more
+            tags |= more
+        order = Order(
+            id, book, command.side, qty, price,
+            command.firm or id, command.capacity, command.instructions, tags,
+        )  # fmt: skip
+        if old is not None:
+            order.filled = old.filled
+        for hook in wiring[tags | book.tags].admit:
+            if (veto := hook(order)) is not None:
+                if not isinstance(veto, Refusal):
+                    raise wiring.misanswered(hook, veto)
+                return veto
+        if price is not None and not (order.ticks or book.ticks).allows(price):
+            return Refusal("bad-price", "BOOK-5")
+        if book.state is not _OPEN and not order.may_queue:
+            return Refusal(book.state.value, "BOOK-8")
+        return order
+
+    def accept(self, order: Order, event: ev.Event | None = None) -> None:
+        """Make a prepared order live. A plugin that calls this must then `hold` it."""
+        self.orders[order.id] = order
+        order.arrival = order.stamp = self._serial = self._serial + 1
+        self.emit(event or ev.Accepted(self.now, order.id))
+        for hook in order.book.wiring[order.tags | order.book.tags].arrive:
+            hook(order)
+
+    def set_state(self, command: SetState, *rules: str) -> None:
+        """Open, halt or close one series, or all."""
+        state = State(command.state)
+        if command.series is None:
+            books = list(self.books.values())
+        elif (found := self.find(command.series)) is not None:
+            books = [found]
+        else:
+            return self.unlisted(command.series, command)
+        for book in books:
+            if book.state is not state:
+                event = ev.StateChanged(self.now, book.symbol, state, rules=rules)
+                self.emit(event)
+                if state is _OPEN:
+                    book.state = state
+                for hook in book.wiring[book.tags].transition:
+                    hook(book, state)
+                book.state = state
+                self.touch(book)
+        return None
+
+    def _cancel(self, command: Cancel) -> None:
+        if (order := self._amendable(command)) is not None:
+            self.cancel(order, "requested")
+
+    def _replace(self, command: Replace, *, translated: bool = False) -> None:
+        """BOOK-3."""
+        if not translated and (meant := self._translate(command)) is not command:
+            assert isinstance(meant, Replace)
+            return self._replace(meant, translated=True)
+        if (old := self._amendable(command)) is None:
+            return None
+        if type(command.qty) is not int or not 0 < command.qty <= MAX_QTY:
+            return self.reject(old.id, Refusal("bad-quantity", "BOOK-6"))
+        qty, price = command.qty - old.filled, command.price
+        if qty < 1:
+            return self.cancel(old, "requested", "BOOK-3")
+        event = ev.Replaced(self.now, old.id, qty, price, rules=("BOOK-3",))
+        if price == old.limit and qty < old.open:
+            self.emit(event)
+            return self._shrink(old, old.open - qty, 0)
+        terms = NewOrder(old.id, None, old.side, qty, price, old.firm, old.capacity)
+        order = self.prepare(evolve(terms, instructions=old.instructions), old.book, old)
+        if isinstance(order, Refusal):
+            return self.reject(old.id, order)
+        self._finish(old)
+        self.accept(order, event)
+        return self._enter(order)
+
+    def _amendable(self, command: Cancel | Replace) -> Order | None:
+        """The order that the command names, unless it is unknown or its holder steps in."""
+        order = self.orders.get(command.id)
+        if order is None:
+            self.reject(command.id, Refusal("unknown-order", "BOOK-6"))
+        elif order.custody is None:
+            return order
+        elif order.custody.refusal is not None:
+            self.reject(command.id, order.custody.refusal)
+        else:
+            retry = (
+                self._cancel
+                if isinstance(command, Cancel)
+                else partial(self._replace, translated=True)
+            )
+            if not order.custody.postpone(order, partial(retry, command)):  # type: ignore[arg-type]
+                return order
+        return None
+
+    def _wait(self, command: Wait) -> None:
+        if type(command.duration) is not int or command.duration < 0:
+            return self.reject("wait", Refusal("bad-duration"))
+        end = self.now + command.duration
+        self._work.allow(len(self.orders) + len(self.books))
+        while (due := self.timers.pop(end)) is not None:
+            if due[0] > self.now:
+                self.now = due[0]
+                self._work.allow(len(self.orders) + len(self.books))
+            self._work.add(due[1])
+            self._work.drain()
+        self.now = end
+        return None
+
+    def _translate(self, command: Command) -> Command:
+        for hook in self.translators:
+            if (meant := hook(command)) is not None:
+                return meant
+        return command
+
+    def _unsupported(self, command: object) -> None:
+        name = getattr(command, "id", None) or type(command).__name__.lower()
+        self.reject(name, Refusal("unsupported"))
+
+    def _attribute(self, error: BaseException, command: Command) -> BaseException:
+        """Turn an exception that passed through a plugin into a `PluginError`."""
+        if isinstance(error, PluginError):
+            error.command = command
+            return error
+        frames = self._blame(traceback.walk_tb(error.__traceback__))
+        if not frames or not isinstance(error, Exception):
+            return error
+        plugin = frames[-1][0]
+        hook = next(function for name, function in frames if name == plugin)
+        return PluginError(plugin, hook, f"{type(error).__name__}: {error}", command)
+
+    @staticmethod
+    def _refusal(failure: BaseException, command: Command) -> PluginError:
+        plugin, hook = getattr(failure, "plugin", "(none)"), getattr(failure, "hook", "the kernel")
+        problem = f"the venue has stopped after an earlier failure ({failure})"
+        return PluginError(plugin, hook, problem, command)

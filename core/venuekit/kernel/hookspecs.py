@@ -1,0 +1,163 @@
+"""The hooks, in the order of an order's life. A hook may take any subset of its arguments."""
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, Protocol
+
+import pluggy
+
+from venuekit.kernel.answers import At, Custody, Prevent, Refusal, Rest
+from venuekit.kernel.book import Book, State
+from venuekit.kernel.commands import Command
+from venuekit.kernel.orders import Order
+from venuekit.kernel.prices import Price
+
+if TYPE_CHECKING:
+    from venuekit.kernel.plan import Allocation, Plan
+
+hookspec = pluggy.HookspecMarker("venuekit")
+
+
+class Specs(Protocol):
+    @hookspec
+    def translate(self, command: Command) -> Command | None:
+        """Does this command mean another?
+
+        Called: for a command that names an unlisted series, and for every replace.
+        Answers: the first command given is applied in its place.
+        May: change nothing.
+        """
+
+    @hookspec
+    def admit(self, order: Order) -> Refusal | None:
+        """Is the order valid, and what are its traits?
+
+        Called: before it is accepted, and again for a replace that arrives anew.
+        Answers: any refusal wins.
+        May: call `order.give` and `order.reword`, and change nothing else.
+        """
+
+    @hookspec
+    def arrive(self, order: Order) -> None:
+        """The order has been accepted.
+
+        Called: once, before anything else happens to it.
+        Answers: none; all are told.
+        May: act through the exchange.
+        """
+
+    @hookspec
+    def intercept(self, order: Order) -> Custody | Refusal | None:
+        """Does a plugin take custody of the order, or end it, before it is matched?
+
+        Called: after `arrive`, and when it is released or resubmitted.
+        Answers: the first claim wins. Once released, the order resumes after that plugin.
+        May: act through the exchange.
+        """
+
+    @hookspec
+    def match(self, order: Order, plan: "Plan") -> bool | None:
+        """Is there interest beyond the book, or another way through it?
+
+        Called: when an order that may take is matched, before the kernel walks the book.
+        Answers: each adds to the plan. True says that the plan is complete.
+        May: change the plan, and nothing else.
+        """
+
+    @hookspec
+    def bound(self, order: Order) -> At | None:
+        """How far may the order trade here, now?
+
+        Called: whenever a plan takes from the book, and by `Exchange.reach`.
+        Answers: the tightest wins.
+        May: change nothing.
+        """
+
+    @hookspec
+    def allocate(self, allocation: "Allocation") -> None:
+        """Who gets what, in one tier at one price?
+
+        Called: for each tier that an order reaches.
+        Answers: each passes on the rest. What no plugin gives out goes by time.
+        May: call `allocation.give`, and change nothing else.
+        """
+
+    @hookspec
+    def screen(
+        self, incoming: Order, resting: Order, price: Price, plan: "Plan"
+    ) -> At | Prevent | None:
+        """These two meet. Do they trade, and at what price?
+
+        Called: before each trade is planned, if the hook applies to either order.
+        Answers: the first `Prevent` wins. An `At` changes the price that later hooks see.
+        May: change nothing.
+        """
+
+    @hookspec
+    def fill(self, order: Order, qty: int, price: Price) -> None:
+        """The order has traded.
+
+        Called: for each party to a trade, while the plan is being committed.
+        Answers: none; all are told.
+        May: keep notes, and act only through `Exchange.later`.
+        """
+
+    @hookspec
+    def remainder(self, order: Order) -> Rest | Custody | Refusal | None:
+        """What becomes of the quantity that did not trade?
+
+        Called: after matching, even for an order that may not rest.
+        Answers: the first claim wins. With none it rests at its limit, or is cancelled.
+        May: act through the exchange.
+        """
+
+    @hookspec
+    def rest(self, order: Order) -> None:
+        """The order is about to join the book, at `order.price`.
+
+        Called: each time that it rests or moves.
+        Answers: none; all are told.
+        May: act through the exchange, on other orders.
+        """
+
+    @hookspec
+    def lift(self, order: Order) -> None:
+        """The order has left the book, where it stood at `order.price`.
+
+        Called: each time that a resting order finishes, moves or is taken into custody.
+        Answers: none; all are told.
+        May: keep notes, and act only through `Exchange.later`.
+        """
+
+    @hookspec
+    def settle(self, book: Book) -> None:
+        """A book that you watch has changed. React?
+
+        Called: once no order is being processed, and again until the book is quiet.
+        Answers: none; all are told.
+        May: act through the exchange.
+        """
+
+    @hookspec
+    def transition(self, book: Book, state: State) -> None:
+        """The series is opening, halting or closing.
+
+        Called: for every series, just after it opens, and just before any other change.
+        Answers: none; all are told.
+        May: act through the exchange.
+        """
+
+
+class Hooks(Protocol):
+    """For each hook's name, the implementations that apply, in call order."""
+
+    def __getattr__(self, name: str) -> tuple[Callable[..., Any], ...]: ...
+
+
+class Wiring(Protocol):
+    """A class's plugins, bound. An order's tags and its book's select the hooks to call."""
+
+    capacities: Mapping[str, int]
+
+    def __getitem__(self, tags: int, /) -> Hooks: ...
+    def tag(self, instructions: Mapping[str, Any]) -> int | Refusal: ...
+    def misanswered(self, hook: Callable[..., Any], answer: object) -> Exception: ...

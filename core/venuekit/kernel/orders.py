@@ -1,0 +1,99 @@
+"""Orders and their traits. The kernel reads traits; only plugins read instructions."""
+
+from collections.abc import Mapping
+from enum import IntEnum
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+
+from attrs import define
+
+from venuekit.kernel.prices import MAX_QTY, Price, Side, Ticks
+
+if TYPE_CHECKING:
+    from venuekit.kernel.answers import Custody
+    from venuekit.kernel.book import Book
+    from venuekit.kernel.clock import Timer
+
+WHOLE = MAX_QTY  # as a smallest fill: all that is open
+
+
+class Tier(IntEnum):
+    """At one price, a lower tier trades first."""
+
+    DISPLAYED = 0
+    RESERVE = 1
+    LAST = 2
+
+
+class Traits(TypedDict, total=False):
+    peak: int | None  # the most that it displays at once; None for all of it
+    tier: Tier  # where its undisplayed quantity stands
+    min_fill: int  # the least that it takes on one pass, over all its trades
+    min_trade: int  # the least that it gives in one trade while it rests
+    may_rest: bool
+    may_take: bool
+    may_route: bool
+    may_reprice: bool
+    may_queue: bool  # whether it is accepted while its series is not open
+    ticks: Ticks | None  # its own grid, in place of its series'
+
+
+@define(eq=False, repr=False, weakref_slot=False)
+class Order:
+    """A live order. Plugins read it freely, and change it only through `give` and `notes`."""
+
+    id: str
+    book: "Book"
+    side: Side
+    open: int
+    limit: Price | None  # None for a market order
+    firm: str
+    capacity: str
+    instructions: Mapping[str, Any]
+    tags: int = 0  # selects the hooks that are called for it
+    arrival: int = 0  # orders sort by this in order of arrival,
+    stamp: int = 0  # and by this in time priority
+    filled: int = 0
+    price: Price | None = None  # ranked
+    display_price: Price | None = None
+    shown: int = 0
+    resting: bool = False
+    custody: "Custody | None" = None
+    peak: int | None = None
+    tier: Tier = Tier.RESERVE
+    min_fill: int = 0
+    min_trade: int = 0
+    may_rest: bool = True
+    may_take: bool = True
+    may_route: bool = True
+    may_reprice: bool = True
+    may_queue: bool = False
+    ticks: Ticks | None = None
+    timers: "tuple[Timer, ...]" = ()
+    _causes: dict[str, str] | None = None
+    _notes: dict[str, Any] | None = None
+
+    def give(self, rule: str, **traits: Unpack[Traits]) -> None:
+        """Set traits. Each event that one of them causes will cite `rule`."""
+        for trait, value in traits.items():
+            setattr(self, trait, value)
+        self._causes = {**(self._causes or {}), **dict.fromkeys(traits, rule)}
+
+    def reword(self, rule: str, instruction: str, value: object) -> None:
+        """Treat the order as if it had carried this value for one of its instructions."""
+        self.instructions = {**self.instructions, instruction: value}
+        self._causes = {**(self._causes or {}), instruction: rule}
+
+    def why(self, *names: str) -> tuple[str, ...]:
+        """The rules that set these traits, or reworded these instructions."""
+        causes = self._causes
+        return tuple(causes[name] for name in names if name in causes) if causes else ()
+
+    @property
+    def notes(self) -> dict[str, Any]:
+        """What plugins remember about this order, by plugin name. It ends with the order."""
+        if self._notes is None:
+            self._notes = {}
+        return self._notes
+
+    def __repr__(self) -> str:
+        return f"<Order {self.id} {self.side.name} {self.open} limit={self.limit}>"

@@ -1,0 +1,215 @@
+"""Matching. A plan lists trades without making them; `Exchange.commit` makes them."""
+
+from collections.abc import Callable
+
+from attrs import define, field
+
+from venuekit.kernel.answers import At, Prevent
+from venuekit.kernel.book import Queue
+from venuekit.kernel.orders import Order, Tier
+from venuekit.kernel.prices import Price
+
+_DISPLAYED = Tier.DISPLAYED
+
+
+@define(weakref_slot=False)
+class Fill:
+    order: Order
+    contra: Order | None  # None if the far side is not an order here
+    qty: int
+    price: Price
+    rules: tuple[str, ...]
+    cross: bool = False  # if so, `order` is not a taker
+    market: str | None = None
+
+
+@define
+class Cut:
+    order: Order
+    qty: int
+    reason: str
+    rules: tuple[str, ...]
+
+
+@define
+class Allocation:
+    """`left` contracts of `order` to hand out among `offers`, which stand in time order."""
+
+    order: Order
+    offers: dict[Order, int]
+    left: int
+    shares: list[tuple[Order, int, tuple[str, ...]]] = field(factory=list)
+
+    def give(self, to: Order, qty: int, *rules: str) -> None:
+        """Give up to `qty`: never more than is left or offered, nor less than `to` accepts."""
+        qty = min(qty, self.left, self.offers[to])
+        if qty > 0 and qty >= min(to.min_trade, to.open):
+            self.shares.append((to, qty, rules))
+            self.offers[to] -= qty
+            self.left -= qty
+
+    def by_time(self, *rules: str, only: Callable[[Order], bool] | None = None) -> None:
+        for order, qty in self.offers.items():
+            if not self.left:
+                return
+            if only is None or only(order):
+                self.give(order, qty, *rules)
+
+
+def allocate(order: Order, offers: dict[Order, int], qty: int) -> Allocation:
+    """Share `qty` of `order` among `offers` as its venue does."""
+    allocation = Allocation(order, dict(offers), qty)
+    for hook in order.book.wiring[order.tags | order.book.tags].allocate:
+        hook(allocation)
+    allocation.by_time("BOOK-1")
+    return allocation
+
+
+def reach(order: Order) -> tuple[Price | None, tuple[str, ...]]:
+    """The furthest price at which the order may trade now, and the rules that say so."""
+    price = order.limit
+    rules: tuple[str, ...] = ()
+    for hook in order.book.wiring[order.tags | order.book.tags].bound:
+        if (answer := hook(order)) is not None:
+            if not isinstance(answer, At):
+                raise order.book.wiring.misanswered(hook, answer)
+            if price is None or order.side * answer.price < order.side * price:
+                price, rules = answer.price, answer.rules
+    return price, rules
+
+
+class Plan:
+    """Trades and cuts to make together. It may span books, and orders that are held."""
+
+    __slots__ = ("_used", "cited", "steps")
+
+    def __init__(self, *rules: str) -> None:
+        self.steps: list[Fill | Cut] = []
+        self.cited = rules
+        self._used: dict[Order, int] = {}
+
+    def cite(self, *rules: str) -> None:
+        """Name rules in each later step, and in what becomes of the order's remainder."""
+        self.cited += tuple(rule for rule in rules if rule not in self.cited)
+
+    def left(self, order: Order) -> int:
+        """What will be open once the plan is committed."""
+        return order.open - self._used.get(order, 0)
+
+    def offered(self, order: Order, tier: Tier) -> int:
+        """What a resting order still offers in one of its tiers."""
+        used = self._used.get(order, 0)
+        if tier is _DISPLAYED:
+            return order.shown - used if used < order.shown else 0
+        return order.open - max(used, order.shown)
+
+    def add(self, step: Fill | Cut) -> None:
+        """Add a step as stated. No hook screens it, but it must fit the orders' terms."""
+        for order in _parties(step):
+            used = self._used[order] = self._used.get(order, 0) + step.qty
+            if step.qty < 1 or used > order.open:
+                raise ValueError(f"{step.qty} is not a size that {order.id} has open")
+            if isinstance(step, Fill) and not order.side.reaches(order.limit, step.price):
+                raise ValueError(f"the price is beyond the limit of {order.id}")
+        self.steps.append(step)
+
+    def undo(self, length: int = 0) -> None:
+        """Keep only the first `length` steps."""
+        while len(self.steps) > length:
+            step = self.steps.pop()
+            for order in _parties(step):
+                self._used[order] -= step.qty
+
+    def holds(self) -> bool:
+        """Does each order that trades, other than as a resting order, get its smallest fill?"""
+        short: dict[Order, int] = {}
+        for step in self.steps:
+            if isinstance(step, Fill):
+                for order in _parties(step):
+                    if order.min_fill and (order is step.order or not order.resting):
+                        short[order] = short.get(order, min(order.min_fill, order.open)) - step.qty
+        return not short or max(short.values()) <= 0
+
+    def meet(self, order: Order, resting: Order, qty: int, price: Price, *rules: str) -> bool:
+        """Plan up to `qty` between two orders, if their terms and the screens allow it."""
+        qty = min(qty, self.left(order), self.left(resting))
+        if qty < 1 or (resting.min_trade and qty < min(resting.min_trade, resting.open)):
+            self.cite(*resting.why("min_trade") if qty else ())
+            return False
+        book = order.book
+        for hook in book.wiring[order.tags | resting.tags | book.tags].screen:
+            answer = hook(order, resting, price, self)
+            if isinstance(answer, At):
+                price, rules = answer.price, rules + answer.rules
+            elif isinstance(answer, Prevent):
+                for party, cut in (resting, answer.resting), (order, answer.incoming):
+                    if cut:
+                        self.add(Cut(party, cut, answer.reason, answer.rules))
+                self.cite(*() if answer.resting or answer.incoming else answer.rules)
+                return False
+            elif answer is not None:
+                raise book.wiring.misanswered(hook, answer)
+        if not order.side.reaches(order.limit, price):
+            self.cite(*rules)
+            return False
+        self.add(Fill(order, resting, qty, price, rules + self.cited))
+        return True
+
+    def take(
+        self, order: Order, limit: Price | None = None, only: Callable[[Order], bool] | None = None
+    ) -> None:
+        """Walk the contra side in priority order, as far as the order may go or to `limit`."""
+        book, side = order.book, order.side
+        furthest, rules = reach(order)
+        shared = book.wiring[order.tags | book.tags].allocate
+        for queue in book.sides[-side].queues():
+            if not self.left(order) or not side.reaches(limit, queue.price):
+                return
+            if not side.reaches(furthest, queue.price):
+                self.cite(*rules if side.reaches(order.limit, queue.price) else ())
+                return
+            if shared:
+                self._share(order, queue, only)
+                continue
+            for resting in filter(only, queue.orders):
+                qty = self.offered(resting, queue.tier)
+                self.meet(order, resting, qty, queue.price, "BOOK-1", *_standing(resting, queue))
+                if not self.left(order):
+                    return
+
+    def _share(self, order: Order, queue: Queue, only: Callable[[Order], bool] | None) -> None:
+        """Allocate one queue. If an order may not have its share, start again without it."""
+        offers = {
+            o: qty for o in filter(only, queue.orders) if (qty := self.offered(o, queue.tier))
+        }
+        while True:
+            start = len(self.steps)
+            for resting, qty, rules in allocate(order, offers, self.left(order)).shares:
+                if not self.meet(
+                    order, resting, qty, queue.price, *rules, *_standing(resting, queue)
+                ):
+                    break
+            else:
+                for passed in offers if self.left(order) else ():
+                    self.cite(*passed.why("min_trade") if self.left(passed) else ())
+                return
+            if not self.left(order):
+                return
+            cuts = [step for step in self.steps[start:] if isinstance(step, Cut)]
+            self.undo(start)
+            for cut in cuts:
+                self.add(cut)
+            del offers[resting]
+
+
+def _standing(resting: Order, queue: Queue) -> tuple[str, ...]:
+    """The rules, beyond price and time, that put the order where it stands in this queue."""
+    if queue.tier is _DISPLAYED:
+        return ("BOOK-2",) if resting.filled and resting.peak is None else ()
+    return resting.why("tier")
+
+
+def _parties(step: Fill | Cut) -> tuple[Order, ...]:
+    if isinstance(step, Fill) and step.contra is not None:
+        return step.order, step.contra
+    return (step.order,)

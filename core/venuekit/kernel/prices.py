@@ -1,0 +1,64 @@
+"""Sides, prices and tick grids. A price is an integer, in 1/10,000 of a dollar."""
+
+from enum import IntEnum
+from typing import Annotated, TypeAlias
+
+from attrs import frozen
+
+Price: TypeAlias = Annotated[int, "price"]
+
+DOLLAR = 10_000
+CENT = 100
+MAX_PRICE = 1_000_000 * DOLLAR
+MAX_QTY = 999_999_999
+
+
+class Side(IntEnum):
+    """A side is also a sign: the greater `side * price` is, the more aggressive the price."""
+
+    BUY = 1
+    SELL = -1
+
+    @property
+    def opposite(self) -> "Side":
+        return Side.SELL if self > 0 else Side.BUY
+
+    def reaches(self, price: Price | None, other: Price | None) -> bool:
+        """Would `price` lock or cross a contra price? None is a market order, or no contra."""
+        return other is not None and (price is None or self * (price - other) >= 0)
+
+    def best(self, *prices: Price | None) -> Price | None:
+        """The most aggressive of these prices, leaving out any None."""
+        known = [price for price in prices if price is not None]
+        return (max(known) if self > 0 else min(known)) if known else None
+
+    def tightest(self, *prices: Price | None) -> Price | None:
+        """The least aggressive of these prices, leaving out any None."""
+        return self.opposite.best(*prices)
+
+
+@frozen
+class Ticks:
+    """The valid prices: multiples of `small` below `split`, and of `large` from there (BOOK-5)."""
+
+    small: Price
+    large: Price
+    split: Price = 3 * DOLLAR
+    signed: bool = False  # a net price may be zero or negative
+
+    def allows(self, price: Price) -> bool:
+        return not price % (self.small if price < self.split else self.large) and (
+            -MAX_PRICE <= price <= MAX_PRICE if self.signed else 0 < price <= MAX_PRICE
+        )
+
+    def round(self, side: Side, price: Price) -> Price | None:
+        """The nearest valid price that is no more aggressive than `price`, if there is one."""
+        step = self.small if price < self.split else self.large
+        rounded = side * (side * price // step * step)
+        if side < 0 and not self.signed:
+            rounded = max(rounded, self.small)
+        return rounded if self.allows(rounded) else None
+
+    def behind(self, side: Side, price: Price) -> Price | None:
+        """One tick less aggressive than `price`, if there is such a price."""
+        return self.round(side, price - side)

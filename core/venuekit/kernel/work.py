@@ -1,0 +1,70 @@
+"""The bounded work queue. What a plugin sets off waits here, so nothing recurses."""
+
+import traceback
+from collections import OrderedDict, deque
+from collections.abc import Callable, Iterable
+from types import FrameType
+from typing import TypeAlias
+
+from venuekit.kernel.book import Book
+from venuekit.kernel.errors import PluginError
+
+Action: TypeAlias = Callable[[], object]
+# Names the plugin and function behind each of these frames that belongs to a plugin.
+Blame: TypeAlias = Callable[[Iterable[tuple[FrameType, int]]], list[tuple[str, str]]]
+
+BASE_STEPS = 10_000
+STEPS_EACH = 20  # more for each live order and series, since one command may move them all
+_WATCHED_STEPS = 200
+
+
+class Work:
+    """Runs orders that are handed back, then settles changed books, then other actions."""
+
+    def __init__(self, blame: Blame) -> None:
+        self.pending = False
+        self._blame = blame
+        self._urgent: deque[Action] = deque()
+        self._changed: OrderedDict[Book, None] = OrderedDict()
+        self._later: deque[Action] = deque()
+        self._steps = BASE_STEPS
+        self._suspects: dict[str, None] = {}
+
+    def add(self, action: Action, *, urgent: bool = False) -> None:
+        (self._urgent if urgent else self._later).append(action)
+        self._wake()
+
+    def touch(self, book: Book) -> None:
+        self._changed[book] = None
+        self._wake()
+
+    def allow(self, size: int) -> None:
+        """Start the count of steps afresh, for a venue with this many orders and series."""
+        self._steps = BASE_STEPS + STEPS_EACH * (size + len(self._later))
+        self._suspects.clear()
+
+    def drain(self) -> None:
+        while self._urgent or self._changed or self._later:
+            self._steps -= 1
+            if self._steps < 0:
+                plugins = ", ".join(sorted(self._suspects)) or "(unknown)"
+                raise PluginError(plugins, "the work queue", "the venue never became quiet")
+            if self._urgent:
+                self._urgent.popleft()()
+            elif self._changed:
+                book, _ = self._changed.popitem(last=False)
+                for settle in book.wiring[book.tags].settle:
+                    settle(book)
+            else:
+                self._later.popleft()()
+        self.pending = False
+
+    def suspect(self) -> None:
+        """Near the bound, note which plugins keep asking for more."""
+        if self._steps < _WATCHED_STEPS:
+            for plugin, _ in self._blame(traceback.walk_stack(None)):
+                self._suspects[plugin] = None
+
+    def _wake(self) -> None:
+        self.pending = True
+        self.suspect()

@@ -1,0 +1,1 @@
+"""The `.vk` script language: its words, its commands, its cases and its events."""

@@ -1,0 +1,118 @@
+"""Events as script lines and as JSON. Both derive from an event's typed fields."""
+
+import re
+from collections.abc import Callable
+from enum import Enum
+from functools import cache, singledispatch
+from typing import Any, get_args, get_type_hints
+
+import attrs
+
+from venuekit.kernel import events as ev
+from venuekit.kernel.prices import Price, Side
+from venuekit.numbers import format_price
+from venuekit.queries import BboShown, BookShown, Entry
+from venuekit.script.kinds import QUOTE
+from venuekit.script.words import write_name
+
+BUILTIN = (
+    ev.Accepted, ev.Rejected, ev.Rested, ev.Repriced, ev.Refilled, ev.Replaced, ev.Reduced,
+    ev.Cancelled, ev.Traded, ev.StateChanged, BookShown, BboShown,
+)  # fmt: skip
+
+_NAMES: dict[type, str] = {ev.StateChanged: "state", BookShown: "book", BboShown: "bbo"}
+_UNLABELLED = ("id", "series", "side", "qty", "price", "reason", "state")
+
+
+def name_of(event: type) -> str:
+    """`AuctionStarted` is written `auction-started`."""
+    return _NAMES.get(event) or _hyphenated(event.__name__)
+
+
+@cache
+def _hyphenated(name: str) -> str:
+    return re.sub(r"(?<!^)(?=[A-Z])", "-", name).lower()
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Enum):
+        return value.name.lower() if isinstance(value, Side) else value.value
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return fields_of(value) if attrs.has(type(value)) else value
+
+
+@cache
+def _columns(record: type) -> list[tuple[str, Callable[[Any], Any], bool]]:
+    """Each field's name, how to make its value plain, and whether None is left out."""
+    hints = get_type_hints(record, include_extras=True)
+    return [
+        (
+            f.name,
+            format_price if Price in (hints.get(f.name), *get_args(hints.get(f.name))) else _plain,
+            f.default is None,
+        )
+        for f in attrs.fields(record)
+        if f.name != "rules"
+    ]
+
+
+def fields_of(record: Any) -> dict[str, Any]:
+    plain = {}
+    for name, convert, optional in _columns(type(record)):  # type: ignore[arg-type]
+        if (value := getattr(record, name)) is not None:
+            plain[name] = convert(value)
+        elif not optional:
+            plain[name] = None
+    return plain
+
+
+def to_json(event: ev.Event) -> dict[str, Any]:
+    """The event as a JSON object. Prices are decimal strings, and `time` is in nanoseconds."""
+    return {"event": name_of(type(event)), **fields_of(event)}
+
+
+def to_text(event: ev.Event) -> str:
+    """The event as it stands in a script, without the indent."""
+    return f"{name_of(type(event))} {_words(event)}".rstrip()
+
+
+def _spell(values: dict[str, Any]) -> str:
+    values.pop("time", None)
+    words = []
+    for name, value in values.items():
+        if name == "qty" and "price" in values:
+            words.append(f"{value}@{values['price'] or 'market'}")
+        elif value is not None and not (name == "price" and "qty" in values):
+            word = write_name(value) if isinstance(value, str) else str(value).lower()
+            label = name.removesuffix("_price").replace("_", "-")
+            words.append(word if name in _UNLABELLED else f"{label}={word}")
+    return " ".join(words)
+
+
+@singledispatch
+def _words(event: object) -> str:
+    return _spell(fields_of(event))
+
+
+@_words.register
+def _resting(event: ev.Rested | Entry) -> str:
+    values = fields_of(event)
+    if event.shown == event.qty:
+        del values["shown"]
+    return f"{values.pop('side', '')} {_spell(values)}".lstrip()
+
+
+@_words.register
+def _trade(event: ev.Traded) -> str:
+    return _spell({**fields_of(event), "taker": None})
+
+
+@_words.register
+def _book(event: BookShown) -> str:
+    return f"{write_name(event.series)} {', '.join(map(_words, event.orders))}"
+
+
+@_words.register
+def _bbo(event: BboShown) -> str:
+    return f"{write_name(event.series)} {QUOTE.write((event.bid, event.offer))}"

@@ -1,0 +1,80 @@
+"""The commands, instructions and events that a set of plugins makes available."""
+
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
+
+from venuekit.errors import InputError, unknown
+from venuekit.kernel.commands import Command
+from venuekit.script import builtin, events
+from venuekit.script.forms import Form, Instruction
+from venuekit.script.words import Words
+
+if TYPE_CHECKING:
+    from venuekit.plugin import Plugin
+
+DIRECTIVES = ("title", "rules", "plugins", "venue", "set", "without")
+
+Plugins = Iterable[type["Plugin[Any]"]]
+
+
+class Language:
+    """Reads and writes commands.
+
+    `others` gives plugins whose words are understood although the venue does not run them. It is
+    asked only once a word is not known, so a clean script imports no more than it needs.
+    """
+
+    def __init__(self, plugins: Plugins, others: Callable[[], Plugins] | None = None) -> None:
+        self.forms: dict[str, Form] = {form.keyword: form for form in builtin.FORMS}
+        self.instructions: dict[str, Instruction] = {}
+        self.events = {events.name_of(event) for event in events.BUILTIN}
+        self._others = others
+        self._learn(plugins)
+
+    def read(self, words: list[str]) -> Command:
+        try:
+            if (form := self.forms.get(words[0].lower())) is None:
+                if words[0].lower() in self.events:
+                    raise InputError(f"{words[0]} is an event; indent it beneath its command")
+                raise unknown("command", words[0], [*self.forms, *DIRECTIVES, "given"])
+            return form.read(Words(words[1:]), self.instructions)
+        except InputError:
+            if not self._widen():
+                raise
+        return self.read(words)
+
+    def write(self, command: Command) -> str:
+        """The script line that reads back as this command."""
+        names = getattr(command, "instructions", ())
+        if all(name in self.instructions for name in names):
+            for form in self.forms.values():
+                if form.describes(command):
+                    return form.write(command, self.instructions)
+        if not self._widen():
+            raise InputError(f"no script command says {command}")
+        return self.write(command)
+
+    def check_event(self, word: str) -> None:
+        """Refuse an indented line that is not an event, rather than pass over a command."""
+        if word.lower() in self.events:
+            return
+        if self._widen():
+            return self.check_event(word)
+        if word.lower() in (*self.forms, *DIRECTIVES, "given"):
+            raise InputError(f"{word} is a command, so it must start in column one")
+        raise unknown("event", word, self.events)
+
+    def _widen(self) -> bool:
+        others, self._others = self._others, None
+        if others is not None:
+            self._learn(others())
+        return others is not None
+
+    def _learn(self, plugins: Plugins) -> None:
+        for plugin in plugins:
+            for form, _ in plugin.commands():
+                self.forms.setdefault(form.keyword, form)
+            for instruction in plugin.instructions:
+                if not instruction.internal:
+                    self.instructions.setdefault(instruction.name, instruction)
+            self.events.update(map(events.name_of, plugin.events))

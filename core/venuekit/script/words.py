@@ -1,0 +1,72 @@
+"""Splitting a line into words, and quoting a name so that it stays one."""
+
+import json
+import re
+
+from venuekit.errors import InputError, quoted
+
+MAX_NAME = 128
+
+QUOTED = r'"(?:[^"\\]|\\.)*+"'
+_WORD = re.compile(rf'(?:{QUOTED}|[^\s"#])++|#.*|"', re.DOTALL)
+_BARE = re.compile(r'[^\s"#,:=@\[\]]+')
+_DASHES = str.maketrans("\N{EN DASH}\N{EM DASH}\N{MINUS SIGN}\N{MULTIPLICATION SIGN}", "---x")
+
+
+def split(line: str) -> list[str]:
+    """A line's words, without its comment."""
+    if '"' not in line:
+        return line.partition("#")[0].split()
+    words = [word for word in _WORD.findall(line) if word[0] != "#"]
+    if '"' in words:
+        raise InputError("a quotation mark is never closed")
+    return words
+
+
+def read_name(word: str) -> str:
+    """An id or a firm. In double quotes, with JSON's escapes, it may hold any character."""
+    name = word
+    if '"' in word:
+        try:
+            name = json.loads(word)
+            name.encode()
+        except (ValueError, AttributeError):
+            raise InputError(f"{quoted(word)} is not a name; put all of it in quotes") from None
+    if not 0 < len(name) <= MAX_NAME:
+        raise InputError(f"a name has 1 to {MAX_NAME} characters, and {quoted(word)} does not")
+    return name
+
+
+def write_name(name: str) -> str:
+    if name.isprintable() and _BARE.fullmatch(name):
+        return name
+    return json.dumps(name, ensure_ascii=not name.isprintable())
+
+
+class Words:
+    """The words of a command that are still to be read."""
+
+    def __init__(self, words: list[str]) -> None:
+        self._rest = words[::-1]
+
+    def __bool__(self) -> bool:
+        return bool(self._rest)
+
+    def peek(self) -> str:
+        """The next word, or an empty string at the end."""
+        return self._rest[-1] if self._rest else ""
+
+    def take(self, wanted: str) -> str:
+        if not self._rest:
+            raise InputError(f"{wanted} is missing")
+        return self._rest.pop()
+
+    def joined(self, wanted: str, joint: str) -> str:
+        """The next word, closing any spaces around `joint`, as in `5 @ 1.10`."""
+        word = self.take(wanted)
+        while self._rest and (word.endswith(joint) or self._rest[-1].startswith(joint)):
+            word += self._rest.pop()
+        return word if word.isascii() or '"' in word else word.translate(_DASHES)
+
+    def put_back(self, word: str) -> None:
+        self._rest.append(word)

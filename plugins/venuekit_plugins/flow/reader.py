@@ -1,0 +1,56 @@
+"""What an order-flow reader is, and how one is chosen for a file."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from importlib import metadata
+from typing import TypeAlias
+
+import venuekit as vk
+
+READERS = "venuekit.readers"
+HEAD = 100  # lines that a reader may look at to recognise a file
+
+Apply: TypeAlias = Callable[[vk.Command], list[vk.Event]]
+
+
+class Reader(ABC):
+    """Turns one file into commands. Offer a subclass in the entry-point group `venuekit.readers`.
+
+    `counts` joins the summary. It must count `messages`, and may count anything else.
+    """
+
+    def __init__(self, name: str, venue: vk.Venue) -> None:
+        self.name = name
+        self.venue = venue
+        self.counts: Counter[str] = Counter()
+
+    @staticmethod
+    @abstractmethod
+    def recognises(name: str, head: Sequence[str]) -> bool:
+        """Is this one of its files, going by the name and the first lines?"""
+
+    @abstractmethod
+    def play(self, lines: Iterable[str], apply: Apply) -> None:
+        """Apply each line's commands as it is read. Raise `InputError` for a bad line."""
+
+
+def choose(name: str, head: Sequence[str], format: str | None = None) -> type[Reader]:
+    points = {point.name: point for point in metadata.entry_points(group=READERS)}
+    formats = ", ".join(sorted(points))
+    if format is not None and format.lower() not in points:
+        raise vk.InputError(f"unknown format {format!r}; choose from {formats}")
+    for candidate in [format.lower()] if format else sorted(points):
+        try:
+            reader: type[Reader] = points[candidate].load()
+        except Exception as error:
+            if format:
+                raise vk.InputError(f"the reader {format} cannot be imported: {error}") from None
+            continue
+        if format or reader.recognises(name, head):
+            return reader
+    first = next((number for number, line in enumerate(head, 1) if line.strip()), None)
+    if first is None:
+        raise vk.InputError("the file is empty", name)
+    problem = f"this is in none of the known formats ({formats}); name one with --format to see why"
+    raise vk.InputError(problem, name, first)

@@ -1,0 +1,1 @@
+"""Order types and instructions."""

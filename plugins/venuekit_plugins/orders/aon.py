@@ -1,0 +1,168 @@
+"""All-or-none orders, from SR-CboeEDGX-2019-017.
+
+Nearly all of it is traits. Matching, Price Adjust, routing and the auctions read those traits, and
+never ask whether an order is all-or-none.
+"""
+
+from collections.abc import Sequence
+from typing import Literal
+
+from attrs import frozen
+
+import venuekit as vk
+
+RULES = (
+    vk.Rule(
+        "AON-1",
+        vk.Source.FILING,
+        "EDGX Rule 21.1(d)(4)",
+        "An all-or-none order trades in full or not at all. It may be a market or a limit order, "
+        "with any time in force, and several orders may fill it between them.",
+        "They may fill it at several prices.",
+    ),
+    vk.Rule(
+        "AON-2",
+        vk.Source.FILING,
+        "EDGX Rule 21.1(d)(4)(A)",
+        "It is not displayed, and is no part of the best bid or offer.",
+    ),
+    vk.Rule(
+        "AON-3",
+        vk.Source.FILING,
+        "EDGX Rule 21.8(m)",
+        "It stands last at its price, behind reserve quantity. Such orders go by time, with "
+        "customers first where customer priority applies.",
+    ),
+    vk.Rule(
+        "AON-4",
+        vk.Source.FILING,
+        "EDGX Rule 21.8(m)",
+        "While it rests, others may trade at its price without it, and through its price in a "
+        "size too small to fill it.",
+    ),
+    vk.Rule(
+        "AON-5",
+        vk.Source.FILING,
+        "EDGX Rules 21.1(d)(4), 21.1(d)(4)(B) and 21.9(a)(3)(B)",
+        "It is rejected if it is post-only, asks for super-aggressive re-routing, or is part of a "
+        "bulk message.",
+    ),
+    vk.Rule(
+        "AON-6",
+        vk.Source.FILING,
+        "EDGX Rule 21.1(d)(4)(D)",
+        "Whatever trade-prevention modifier it carries is handled as cancel newest.",
+        "An incoming one is cancelled on reaching its own firm's order, even if it could not have "
+        "filled.",
+    ),
+    vk.Rule(
+        "AON-7",
+        vk.Source.FILING,
+        "EDGX Rule 21.1(d)(4)(C)",
+        "With a limit, it is always subject to Price Adjust.",
+        "So Cancel Back does nothing to it.",
+    ),
+    vk.Rule(
+        "AON-8",
+        vk.Source.FILING,
+        "EDGX Rule 21.1(d)(4)(E)",
+        "The venue may switch it off in a class or in a series.",
+    ),
+    vk.Rule(
+        "AON-9",
+        vk.Source.ASSUMED,
+        "",
+        "On arrival it takes resting orders in priority order, and does not search for a subset "
+        "that fits. At rest it trades with a single incoming order, or when it is re-ranked.",
+    ),
+    vk.Rule(
+        "AON-10",
+        vk.Source.FILING,
+        "Cboe Options Rules 6.45 and 6.81; ISE Rule 715(c); NOM Chapter VI, Section 1(e)(10)",
+        "On Cboe Options in 2019 it rests at its limit even if that locks or crosses, and trades "
+        "at that limit capped at the national best price. On ISE and NOM it must be immediate.",
+    ),
+)
+
+
+@frozen
+class AonSettings(vk.Settings):
+    """`resting` is `adjusted` on EDGX, `at-limit` on Cboe Options, and `never` on ISE and NOM.
+
+    `disabled-series` lists symbols in which the order type is switched off.
+    """
+
+    resting: Literal["adjusted", "at-limit", "never"] = "adjusted"
+    disabled_series: tuple[str, ...] = ()
+
+
+class FillsWhole(vk.Invariant["AllOrNone"]):
+    """An all-or-none order never part-fills."""
+
+    def start(self) -> None:
+        self._traded: list[vk.Order] = []
+
+    def on_event(self, event: vk.Event) -> None:
+        if isinstance(event, vk.Traded):
+            self._traded += [o for o in self.parties(event) if "aon" in o.instructions]
+        elif isinstance(event, vk.Cancelled | vk.Reduced):
+            order = self.exchange.orders[event.id]
+            if "aon" in order.instructions:
+                whole = not order.filled and event.qty == order.open
+                self.require(whole, f"{event.id} lost {event.qty} after {order.filled} filled")
+
+    def after(self, books: Sequence[vk.Book]) -> None:
+        for order in self._traded:
+            self.require(not order.open, f"{order.id} has {order.open} left")
+        self._traded.clear()
+
+
+class NeverShows(vk.Invariant["AllOrNone"]):
+    """An all-or-none order is never displayed."""
+
+    def on_event(self, event: vk.Event) -> None:
+        if isinstance(event, vk.Rested | vk.Repriced | vk.Refilled):
+            order = self.exchange.orders[event.id]
+            self.require(not ("aon" in order.instructions and order.shown), f"{order.id} shows")
+
+
+class AllOrNone(vk.Plugin[AonSettings]):
+    """All-or-none orders: hidden, last at their price, and filled whole or not at all."""
+
+    name = "aon"
+    suite = "venuekit_conformance:suites/aon"
+    rules = RULES
+    reasons = {
+        "aon-conflict": "An all-or-none order is post-only, super-aggressive, or sent in bulk.",
+        "aon-must-be-ioc": "This venue takes all-or-none orders only if they are immediate.",
+    }
+    instructions = (vk.Instruction("aon", "Fill all of it or none."),)
+    invariants = (FillsWhole, NeverShows)
+    defaults = AonSettings()
+    switch_rule = "AON-8"
+
+    @vk.hook
+    def admit(self, order: vk.Order) -> vk.Refusal | None:
+        settings, words = self.settings(order.book), order.instructions
+        if order.book.symbol in map(str.upper, settings.disabled_series):
+            return vk.Refusal("disabled", "AON-8")
+        if "post-only" in words or "bulk" in words or words.get("reroute") == "super-aggressive":
+            return vk.Refusal("aon-conflict", "AON-5")
+        if settings.resting == "never" and words.get("tif") not in ("ioc", "fok"):
+            return vk.Refusal("aon-must-be-ioc", "AON-10")
+        order.give("AON-1", min_fill=vk.WHOLE)
+        order.give("AON-2", peak=0)
+        order.give("AON-3", tier=vk.Tier.LAST)
+        order.give("AON-4", min_trade=vk.WHOLE)
+        if "mtp" in words:
+            order.reword("AON-6", "mtp", "newest")
+        if settings.resting == "at-limit":
+            order.give("AON-10", may_reprice=False)
+        elif "price-adjust" in self.venue.plugins:
+            order.give("AON-7", may_reprice=True)
+        return None
+
+    @vk.hook
+    def match(self, order: vk.Order, plan: vk.Plan) -> None:
+        if order.resting:
+            plan.cite("AON-9")

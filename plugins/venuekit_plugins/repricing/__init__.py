@@ -1,0 +1,1 @@
+"""Rules that move an order from its limit, or stop it short."""

@@ -1,0 +1,246 @@
+"""Price Adjust, from SR-CboeEDGX-2019-017: rest each order at a price where it could trade."""
+
+from collections.abc import Sequence
+from enum import Enum, auto
+
+import venuekit as vk
+from venuekit_plugins.routing.linkage import Linked
+
+RULES = (
+    vk.Rule(
+        "PA-1",
+        vk.Source.FILING,
+        "EDGX Rule 21.1(i)(1)(A)(i)",
+        "A displayed limit order that would lock or cross the NBBO is ranked and shown one tick "
+        "short of it.",
+    ),
+    vk.Rule(
+        "PA-2",
+        vk.Source.FILING,
+        "EDGX Rule 21.1(i)(2); single and multiple from Cboe Options BOE specification 2.10.11",
+        "When the market widens it moves, and gets a new timestamp. By default it stops at the "
+        "price that it locked on entry; with `adjust=multiple` it follows as far as its limit.",
+        "Orders that move together keep their order of arrival, and trade with what they reach.",
+    ),
+    vk.Rule(
+        "PA-3",
+        vk.Source.FILING,
+        "EDGX Rule 21.1(i)(1)(A)(ii)",
+        "When a displayed order comes to rest locking or crossing a resting all-or-none order, it "
+        "is the all-or-none order that moves, to one tick short of it.",
+        "It is not matched again if the order that moved it is post-only.",
+    ),
+    vk.Rule(
+        "PA-4",
+        vk.Source.FILING,
+        "EDGX Rule 21.1(i)(1)(B)(i)",
+        "An incoming all-or-none order may lock an away quote or a resting all-or-none order. If "
+        "it would cross one, it is ranked at that one's price.",
+    ),
+    vk.Rule(
+        "PA-5",
+        vk.Source.FILING,
+        "EDGX Rule 21.1(i)(1)(B)(ii)",
+        "An incoming all-or-none order that would lock or cross this venue's displayed price is "
+        "ranked one tick short of it. If PA-4 applies as well, the less aggressive price holds.",
+    ),
+    vk.Rule(
+        "PA-6",
+        vk.Source.FILING,
+        "EDGX Rule 21.1(i)(2)",
+        "Once what held an all-or-none order back has traded, been cancelled or moved, the order "
+        "follows toward its limit. A new price brings a new timestamp.",
+    ),
+    vk.Rule(
+        "PA-7",
+        vk.Source.ASSUMED,
+        "",
+        "When an away quote crosses a resting all-or-none order that does not re-route, the order "
+        "is re-ranked at that quote.",
+    ),
+    vk.Rule(
+        "PA-8", vk.Source.ASSUMED, "", "An order that has no valid price to go to is cancelled."
+    ),
+)
+
+_NO_PRICE = vk.Refusal("no-valid-price", "PA-8")
+
+
+class Obstacle(Enum):
+    """What can keep an order from its limit. Where two allow the same price, the first counts."""
+
+    LOCK_AWAY = auto()  # a hidden order may lock an away quote
+    SHORT_OF_AWAY = auto()  # a displayed one may not
+    SHORT_OF_DISPLAYED = auto()  # neither may lock what is displayed here
+    LOCK_HIDDEN = auto()  # a hidden order may lock another
+
+
+_FOR_HIDDEN = (Obstacle.LOCK_AWAY, Obstacle.SHORT_OF_DISPLAYED, Obstacle.LOCK_HIDDEN)
+_FOR_DISPLAYED = (Obstacle.SHORT_OF_AWAY, Obstacle.SHORT_OF_DISPLAYED)
+
+
+class RestsWhereItCouldTrade(vk.Invariant["PriceAdjust"]):
+    """A hidden order never crosses an away quote, nor locks what is displayed here."""
+
+    def after(self, books: Sequence[vk.Book]) -> None:
+        for book in books:
+            if book.state is not vk.State.OPEN or not self.venue.enabled(
+                self.plugin, book.option_class
+            ):
+                continue
+            for side in vk.Side:
+                away, own = self.plugin.linkage.away(book, side.opposite), book.sides[-side].top
+                for order in book.sides[side]:
+                    if order.peak == 0 and order.may_reprice and order.price is not None:
+                        crosses = side.reaches(order.price - side, away)
+                        self.require(not (crosses or side.reaches(order.price, own)), order.id)
+
+
+class PriceAdjust(Linked):
+    """Rest an order that would lock or cross at the nearest price that does not."""
+
+    name = "price-adjust"
+    suite = "venuekit_conformance:suites/price-adjust"
+    rules = RULES
+    reasons = {"no-valid-price": "The order had to move, and no valid price lies that way."}
+    instructions = (
+        vk.Instruction(
+            "adjust",
+            "How far a repriced order follows the market back toward its limit.",
+            vk.kinds.choice("single", "multiple"),
+        ),
+    )
+    invariants = (RestsWhereItCouldTrade,)
+    precedes = ("linkage", "post-only")
+
+    def __init__(self) -> None:
+        self._hidden = vk.PriceIndex()
+        self._held_by = {obstacle: vk.PriceIndex() for obstacle in Obstacle}
+
+    @vk.hook(carrying=vk.ANY, watched_by="linkage")
+    def remainder(self, order: vk.Order) -> vk.Rest | vk.Refusal | None:
+        if order.limit is None or not (order.may_rest and order.may_reprice):
+            return None
+        price, obstacle = self._furthest(order, order.limit)
+        if obstacle is None:
+            return None
+        if not order.book.ticks.allows(price):
+            return _NO_PRICE
+        if order.peak == 0:
+            return vk.Rest(price, "PA-5" if obstacle is Obstacle.SHORT_OF_DISPLAYED else "PA-4")
+        locked = self.linkage.national(order.book, order.side.opposite)
+        if locked is not None and order.instructions.get("adjust") != "multiple":
+            order.notes[self.name] = order.book.ticks.round(order.side, locked)
+        else:
+            order.notes[self.name] = order.limit
+        return vk.Rest(price, ("PA-1", *order.why("may_take", "may_route")))
+
+    @vk.hook(carrying=vk.ANY, watched_by="linkage")
+    def rest(self, order: vk.Order) -> None:
+        if order.peak == 0 and order.may_reprice and order.limit is not None:
+            self._hidden.add(order)
+            self.watch(order.book)
+        if order.price != order.limit:
+            self._wait(order)
+
+    @vk.hook(watched=True)
+    def lift(self, order: vk.Order) -> None:
+        self._hidden.discard(order)
+        if order.price != order.limit:
+            self._stop_waiting(order)
+
+    @vk.hook
+    def settle(self, book: vk.Book) -> None:
+        if book.state is not vk.State.OPEN:
+            return
+        self._push_hidden_back(book)
+        freed = [
+            order
+            for obstacle, index in self._held_by.items()
+            if index.holds(book)
+            for side in vk.Side
+            for order in index.short_of(book, side, self._cap(book, side, obstacle))
+        ]
+        for order in sorted(freed, key=lambda order: order.arrival):
+            if order.resting:
+                self._follow(order)
+                self._push_hidden_back(book)
+        self.watch(book, any(i.holds(book) for i in (self._hidden, *self._held_by.values())))
+
+    def _push_hidden_back(self, book: vk.Book) -> None:
+        """PA-3 and PA-7."""
+        overtaken = {
+            order
+            for side in (vk.Side if self._hidden.holds(book) else ())
+            for obstacle in (Obstacle.LOCK_AWAY, Obstacle.SHORT_OF_DISPLAYED)
+            for order in self._hidden.beyond(book, side, self._cap(book, side, obstacle))
+        }
+        for order in sorted(overtaken, key=lambda order: order.arrival):
+            if not order.resting or order.price is None:
+                continue
+            if (obstacle := self._furthest(order, order.price)[1]) is None:
+                continue
+            rule = "PA-7" if obstacle is Obstacle.LOCK_AWAY else "PA-3"
+            # To trade at once with a post-only order would be to let that order take.
+            pusher = next(book.sides[-order.side].at_top(), None)
+            if rule == "PA-7" or (pusher is not None and pusher.may_take):
+                self.exchange.rematch(order, rule)
+            self._move(order, rule)
+
+    def _follow(self, order: vk.Order) -> None:
+        """PA-2 and PA-6."""
+        rule = "PA-6" if order.peak == 0 else "PA-2"
+        self.exchange.rematch(order, rule, limit=self._ceiling(order))
+        self._move(order, rule)
+
+    def _move(self, order: vk.Order, rule: str) -> None:
+        if not order.resting or order.price is None or (ceiling := self._ceiling(order)) is None:
+            return
+        price, _ = self._furthest(order, ceiling)
+        if price == order.price or (order.shown and order.side * price < order.side * order.price):
+            self._wait(order)
+        elif order.book.ticks.allows(price):
+            self.exchange.move(order, vk.Rest(price, rule))
+        else:
+            self.exchange.cancel(order, _NO_PRICE.reason, *_NO_PRICE.rules)
+
+    def _wait(self, order: vk.Order) -> None:
+        """File the order under what holds it back, to be looked at only when that gives way."""
+        self._stop_waiting(order)
+        if (ceiling := self._ceiling(order)) is not None and ceiling != order.price:
+            self._held_by[self._furthest(order, ceiling)[1] or Obstacle.SHORT_OF_DISPLAYED].add(
+                order
+            )
+            self.watch(order.book)
+
+    def _stop_waiting(self, order: vk.Order) -> None:
+        for index in self._held_by.values():
+            index.discard(order)
+
+    def _ceiling(self, order: vk.Order) -> vk.Price | None:
+        """The furthest that the order may follow; None if Price Adjust did not place it."""
+        return order.limit if order.peak == 0 and order.may_reprice else order.notes.get(self.name)
+
+    def _furthest(self, order: vk.Order, wanted: vk.Price) -> tuple[vk.Price, Obstacle | None]:
+        """The nearest to `wanted` that the order may rest, and what stops it there."""
+        price, stopped_by = wanted, None
+        for obstacle in _FOR_HIDDEN if order.peak == 0 else _FOR_DISPLAYED:
+            cap = self._cap(order.book, order.side, obstacle)
+            if cap is not None and order.side * cap < order.side * price:
+                price, stopped_by = cap, obstacle
+        return price, stopped_by
+
+    def _cap(self, book: vk.Book, side: vk.Side, obstacle: Obstacle) -> vk.Price | None:
+        """The most aggressive price that an obstacle allows: an invalid one if none is valid."""
+        if obstacle is Obstacle.SHORT_OF_DISPLAYED:
+            price = book.sides[-side].top
+        elif obstacle is Obstacle.LOCK_HIDDEN:
+            price = self._hidden.best(book, side.opposite)
+        else:
+            price = self.linkage.away(book, side.opposite)
+        if price is None:
+            return None
+        if obstacle in _FOR_DISPLAYED:
+            price -= side
+        rounded = book.ticks.round(side, price)
+        return price if rounded is None else rounded

@@ -1,0 +1,1 @@
+"""Other markets: their quotes, and sending orders to them."""

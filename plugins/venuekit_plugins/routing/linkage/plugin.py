@@ -1,0 +1,201 @@
+"""The `linkage` plugin, and the base of plugins that need it."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+from itertools import count
+from typing import TYPE_CHECKING, TypeVar
+
+import venuekit as vk
+from venuekit_plugins.routing.linkage.invariants import NoNewLock, NoTradeThrough
+from venuekit_plugins.routing.linkage.markets import (
+    Away,
+    AwayMarket,
+    AwayQuote,
+    QuotedMarket,
+    Returned,
+    Routed,
+    RoutedOrder,
+)
+from venuekit_plugins.routing.linkage.rules import RULES
+
+if TYPE_CHECKING:
+    import typing_extensions
+
+    S = typing_extensions.TypeVar("S", bound=vk.Settings, default=vk.Settings)
+else:
+    S = TypeVar("S")
+
+_MARKET = vk.kinds.Kind(
+    "MARKET",
+    vk.kinds.SERIES.parse,
+    vk.kinds.SERIES.write,
+    lambda dice: dice.random.choice(["BOX", "ISE"]),
+)
+_LATENCY = vk.kinds.Kind(
+    "DURATION",
+    vk.duration,
+    vk.kinds.DURATION.write,
+    lambda dice: vk.duration(dice.random.choice(["0s", "0s", "0s", "5ms", "150ms"])),
+)
+_AWAY = vk.Form(
+    "away",
+    Away,
+    "Set another market's quote. `-` is an empty side.",
+    {"market": _MARKET, "bid offer": vk.kinds.QUOTE},
+    (vk.Option("series", vk.kinds.SERIES), vk.Option("latency", _LATENCY)),
+    weight=5,
+)
+
+
+class Linkage(vk.Plugin):
+    """Away quotes and the NBBO: no trade-throughs, and no locked or crossed markets."""
+
+    name = "linkage"
+    suite = "venuekit_conformance:suites/linkage"
+    rules = RULES
+    reasons = {
+        "bad-quote": "An away quote has a negative size or price, or is for a strategy.",
+        "would-lock": "Displaying the order would lock or cross another quote.",
+    }
+    instructions = (
+        vk.Instruction("iso", "An intermarket sweep: it may trade through away quotes."),
+        vk.Instruction("book-only", "Never route it."),
+    )
+    events = (Routed, Returned)
+    invariants = (NoTradeThrough, NoNewLock)
+
+    def __init__(self) -> None:
+        self._quotes: dict[tuple[vk.Book, int], list[AwayQuote]] = {}
+        self._latencies: dict[str, int] = {}
+        self._markets: dict[str, AwayMarket] = {}
+        self._serials = count()
+
+    def quotes(self, book: vk.Book, side: vk.Side) -> list[AwayQuote]:
+        """The away bids, or offers: best first, then oldest first."""
+        return self._quotes.get((book, side), [])
+
+    def away(self, book: vk.Book, side: vk.Side) -> vk.Price | None:
+        """The best away bid, or offer."""
+        quotes = self._quotes.get((book, side))
+        return quotes[0].price if quotes else None
+
+    def national(self, book: vk.Book, side: vk.Side) -> vk.Price | None:
+        """The national best bid, or offer."""
+        return side.best(self.away(book, side), book.sides[side].top)
+
+    def crossed(self, book: vk.Book) -> bool:
+        bid, offer = self.national(book, vk.Side.BUY), self.national(book, vk.Side.SELL)
+        return bid is not None and offer is not None and bid > offer
+
+    def connect(self, name: str, market: AwayMarket) -> None:
+        """Send what is routed to `name` to this market, in place of the simulation."""
+        self._markets[name.upper()] = market
+
+    def send(
+        self, order: vk.Order, to: AwayQuote, qty: int, rule: str, back: Callable[[], None]
+    ) -> None:
+        """Route part of a held order to a quote. Call `back` once it has filled or returned."""
+        exchange = self.exchange
+        exchange.emit(Routed(exchange.now, order.id, qty, to.price, to.market, rules=(rule,)))
+        routed = RoutedOrder(order.book.symbol, order.side, qty, to.price, bool(order.min_fill))
+        arrival = partial(self._execute, order, to.market, routed, back)
+        if latency := self._latencies.get(to.market):
+            exchange.at(exchange.now + latency, arrival)
+        else:
+            arrival()
+
+    @vk.command(_AWAY)
+    def update(self, away: Away) -> None:
+        if (book := self.exchange.find(away.series)) is None:
+            return self.exchange.unlisted(away.series or away.market, away)
+        market, sides = away.market.upper(), {vk.Side.BUY: away.bid, vk.Side.SELL: away.offer}
+        if book.ticks.signed or any(q and min(q.qty, q.price) < 0 for q in sides.values()):
+            return self.exchange.reject(market, vk.Refusal("bad-quote"))
+        if away.latency is not None:
+            self._latencies[market] = away.latency
+        for side, interest in sides.items():
+            self._post(book, side, market, interest, next(self._serials))
+        return None
+
+    @vk.hook
+    def admit(self, order: vk.Order) -> None:
+        order.give("LINK-3" if "iso" in order.instructions else "LINK-4", may_route=False)
+
+    @vk.hook(watched=True)
+    def bound(self, order: vk.Order) -> vk.At | None:
+        away = self.away(order.book, order.side.opposite)
+        if away is None or "iso" in order.instructions or self._crosses(order, away):
+            return None
+        return vk.At(away, "LINK-1")
+
+    @vk.hook(carrying=vk.ANY, watched=True)
+    def screen(self, incoming: vk.Order, resting: vk.Order, price: vk.Price) -> vk.At | None:
+        """Protect the resting order too, and say which exception lets a trade through."""
+        book, side = resting.book, resting.side
+        if "iso" in incoming.instructions:
+            protected, exception = book.sides[-side].top, "LINK-3"
+        else:
+            protected, exception = self.national(book, side.opposite), "LINK-5"
+        if protected is not None and side * price > side * protected:
+            displayed = resting.shown and resting.display_price == price
+            if not displayed and not self._crosses(resting, protected):
+                return vk.At(protected, "LINK-1")
+        for party in vk.Side:
+            away = self.away(book, party.opposite)
+            if away is not None and party * price > party * away:
+                return vk.At(price, exception)
+        return None
+
+    @vk.hook(watched=True)
+    def remainder(self, order: vk.Order) -> vk.Refusal | None:
+        displays = order.may_rest and order.limit is not None and order.peak != 0
+        if displays and order.side.reaches(order.limit, self.away(order.book, order.side.opposite)):
+            return vk.Refusal("would-lock", ("LINK-2", *order.why("may_route")))
+        return None
+
+    def _crosses(self, order: vk.Order, contra: vk.Price) -> bool:
+        """LINK-5: is the NBBO crossed from the order's own side, which its trading cannot undo?"""
+        own = self.national(order.book, order.side)
+        return own is not None and order.side * own > order.side * contra
+
+    def _post(
+        self, book: vk.Book, side: vk.Side, market: str, quote: vk.Interest | None, serial: int
+    ) -> None:
+        quotes = [other for other in self.quotes(book, side) if other.market != market]
+        if quote is not None and quote.qty and quote.price:
+            quotes.append(AwayQuote(market, quote.qty, quote.price, serial))
+        self._quotes[book, side] = sorted(quotes, key=lambda q: (-side * q.price, q.serial))
+        self.watch(book)
+        self.exchange.touch(book)
+
+    def _execute(
+        self, order: vk.Order, name: str, routed: RoutedOrder, back: Callable[[], None]
+    ) -> None:
+        exchange, book, contra = self.exchange, order.book, order.side.opposite
+        quote = next((q for q in self.quotes(book, contra) if q.market == name), None)
+        report = self._markets.get(name, QuotedMarket(quote)).execute(routed)
+        unfilled = routed.qty - sum(fill.qty for fill in report.fills)
+        if unfilled < 0 or (routed.whole and 0 < unfilled < routed.qty):
+            raise ValueError(f"{name} filled {routed.qty - unfilled} of {routed}")
+        rules = ("ROUTE-4",) if "ROUTE-4" in self.venue.rules else ()
+        plan = vk.Plan()
+        for fill in report.fills:
+            plan.add(vk.Fill(order, None, fill.qty, fill.price, rules, market=name))
+        exchange.commit(plan)
+        if unfilled:
+            exchange.emit(Returned(exchange.now, order.id, unfilled, name, rules=rules))
+        if quote is not None and report.quote is not None and report.quote.price == quote.price:
+            self._post(book, contra, name, report.quote, quote.serial)
+        else:
+            self._post(book, contra, name, report.quote, next(self._serials))
+        back()
+
+
+class Linked(vk.Plugin[S]):
+    """The base of a plugin that needs away quotes or the NBBO."""
+
+    requires = ("linkage",)
+
+    @cached_property
+    def linkage(self) -> Linkage:
+        return self.venue.plugin(Linkage)
