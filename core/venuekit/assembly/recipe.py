@@ -193,10 +193,12 @@ def asked_for(header: Header) -> Recipe:
             recipe = load(name, Path(header.file).parent)
         else:
             recipe = Recipe("custom") if listed else load(DEFAULT_VENUE)
-        line = (listed or named or [None])[-1]
-        recipe = recipe.adding(name.lower() for name in header.names("plugins"))
+        for line in listed:
+            number = line.number
+            recipe = recipe.adding(name.lower() for name in line.names)
         for line in header.given("without"):
-            for name in evolve(header, lines=(line,)).names("without"):
+            number = line.number
+            for name in line.names:
                 installed.entry_point(installed.PLUGINS, name.lower())
     except InputError as error:
         raise error.at(header.file, number) from None
