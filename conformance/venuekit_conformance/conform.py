@@ -29,7 +29,7 @@ def _show(outcome: Outcome, verbose: bool) -> None:
 @click.option("-v", "--verbose", is_flag=True, help="List the cases that pass or are skipped, too.")
 def conform(targets: tuple[str, ...], name: str | None, verbose: bool) -> None:
     """Run conformance cases: by default, every installed plugin's and the kernel's."""
-    venue = recipe.load(name) if name else None
+    venue = None if name is None else recipe.load(name)
     if venue is not None:
         Venue(venue)
     counts: Counter[Status] = Counter()

@@ -65,7 +65,7 @@ class TextFile:
                 text = self._open(stack)
                 while line := text.readline(MAX_LINE + 1):
                     number += 1
-                    line = line.removesuffix("\n")
+                    line = line.removesuffix("\n").removeprefix("\ufeff")  # where files were joined
                     if len(line) > MAX_LINE:
                         problem = f"the line is over the limit of {MAX_LINE:,} characters"
                         raise InputError(problem, self.name, number)

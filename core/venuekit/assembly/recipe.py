@@ -115,7 +115,7 @@ def _locate(venue: str | os.PathLike[str], beside: Path) -> Path:
     if isinstance(venue, str) and name.lower() in named:
         return installed.venue_file(name.lower())
     for path in (beside / name, beside / name.replace("\\", "/")):
-        if os.path.exists(path):
+        if os.path.exists(path) and not os.path.isdir(path):
             return path
     if name.lower().endswith(".toml") or "/" in name:
         raise InputError(f"there is no venue file {str(beside / name)!r}")

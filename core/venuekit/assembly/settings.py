@@ -26,7 +26,7 @@ def configure(recipe: Recipe) -> Configuration:
     configuration: Configuration = {None: general}
     for setting in sorted(recipe.settings, key=lambda s: s.option_class is not None):
         table = configuration.setdefault(setting.option_class, dict(general))
-        if setting.key:
+        if setting.value is not None:
             table[setting.plugin] = _changed(table[setting.plugin], setting)
     return configuration
 

@@ -97,8 +97,9 @@ class VenueFile:
         return [(name.strip().lower(), self.place(key, name)) for name in value]
 
     def settings(self, plugin: str, table: object, *within: str) -> Iterator[Setting]:
-        option_class = within[-1].upper() if within else None
-        if not (values := self.section(table, *within, plugin)):
-            yield Setting(option_class, plugin, "", None, self.place(*within, plugin))
+        """A table's settings, after one with no value that stands for its heading."""
+        option_class = within[-1].strip().upper() if within else None
+        values = self.section(table, *within, plugin)
+        yield Setting(option_class, plugin, "", None, self.place(*within, plugin))
         for key, value in values.items():
             yield Setting(option_class, plugin, key, value, self.place(*within, plugin, key))

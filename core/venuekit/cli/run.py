@@ -83,7 +83,7 @@ class _JsonPrinter:
 @click.option("--explain", "explaining", is_flag=True, help="Name the rules behind each event.")
 def run(file: str, name: str | None, as_json: bool, explaining: bool) -> None:
     """Run a script and print its events. FILE may be - for standard input."""
-    chosen = recipe.load(name) if name else None
+    chosen = None if name is None else recipe.load(name)
     shown = os.path.abspath(name) if name and os.path.isfile(name) else name
     printer = _JsonPrinter(explaining) if as_json else _ScriptPrinter(explaining, shown)
     source = TextFile(file)

@@ -94,7 +94,7 @@ def scan(lines: Iterable[str], file: str) -> Iterator[Header | Step]:
                     yield step
                 elif header.title:
                     yield header
-                shared = shared or (Header(file) if started else header)
+                shared = shared or header
                 title = text.partition("#")[0].strip()[5:].strip()
                 header = evolve(shared, number=number, title=title or "(untitled)")
                 step, started, before = None, False, []

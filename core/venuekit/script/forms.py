@@ -112,7 +112,10 @@ class Form:
         options = {option.name: option for option in self.options}
         seen: set[str] = set()
         while words:
+            dangling = words.peek().endswith("=")
             written, equals, value = words.joined("an option", "=").partition("=")
+            if dangling:
+                value = ""  # as in `firm= aon`, where the next word is not this one's value
             name, given = written.lower(), value if equals else None
             if name in seen:
                 raise InputError(f"{quoted(written)} is given twice")
@@ -123,9 +126,8 @@ class Form:
             elif self.instructed and name in instructions:
                 values.setdefault("instructions", {})[name] = instructions[name].read(given)
             elif options or self.instructed:
-                raise unknown(
-                    "word", written, [*options, *(instructions if self.instructed else ())]
-                )
+                known = [option.word for option in self.options]
+                raise _unknown_word(written, known + [*instructions.values()] * self.instructed)
             else:
                 raise InputError(f"{quoted(written)} is one word too many; write {self.usage}")
 
@@ -147,3 +149,12 @@ class Form:
         for name, value in getattr(command, "instructions", {}).items():
             words.append(instructions[name].write(value))
         return " ".join(words)
+
+
+def _unknown_word(written: str, known: list[Instruction]) -> InputError:
+    """The word may be a value without its name, as `ioc` is for `tif=ioc`."""
+    for word in known:
+        if len(known) == 1 or written.lower() in word.kind.hint.split("|"):
+            meant = word.usage if len(known) == 1 else f"{word.name}={written.lower()}"
+            return InputError(f"unknown word {quoted(written)}; did you mean {meant!r}?")
+    return unknown("word", written, [word.name for word in known])

@@ -32,6 +32,8 @@ def read_name(word: str) -> str:
             name.encode()
         except (ValueError, AttributeError):
             raise InputError(f"{quoted(word)} is not a name; put all of it in quotes") from None
+    elif "=" in word:
+        raise InputError(f"a name is missing before {quoted(word)}; one that holds = needs quotes")
     if not 0 < len(name) <= MAX_NAME:
         raise InputError(f"a name has 1 to {MAX_NAME} characters, and {quoted(word)} does not")
     return name
@@ -66,7 +68,10 @@ class Words:
         word = self.take(wanted)
         while self._rest and (word.endswith(joint) or self._rest[-1].startswith(joint)):
             word += self._rest.pop()
-        return word if word.isascii() or '"' in word else word.translate(_DASHES)
+        if word.isascii() or '"' in word:
+            return word
+        head, equals, value = word.partition("=")  # a value may be a name, which stays as written
+        return head.translate(_DASHES) + equals + value
 
     def put_back(self, word: str) -> None:
         self._rest.append(word)

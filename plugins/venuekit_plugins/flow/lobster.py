@@ -11,7 +11,7 @@ from venuekit_plugins.flow.reader import Apply, Reader
 ADD, REDUCE, DELETE, EXECUTE, HIDDEN, CROSS, HALT = range(1, 8)
 
 _SECONDS = re.compile(r"(\d{1,9})(?:[.,](\d*))?", re.ASCII)
-_NUMBER = re.compile(r"[-+\N{MINUS SIGN}]?\d[\d.,' \xa0\u202f]*")
+_NUMBER = re.compile(r"[-+\N{MINUS SIGN}]?\d[\d.,' \xa0\u202f]*(?:[eE][-+]?\d+)?")
 _SIDES = {1: vk.Side.BUY, -1: vk.Side.SELL}
 _HALTS = {-1: vk.State.HALTED, 0: None, 1: vk.State.OPEN}  # by the price column; 0 is quoting only
 _IOC = {"tif": "ioc"}
@@ -33,7 +33,12 @@ def _columns(cells: list[str]) -> list[int] | None:
     """Where each of the six fields is, if this is a row of headings."""
     keys = [table.key(cell) for cell in cells]
     found = [next((keys.index(name) for name in names if name in keys), -1) for names in _HEADINGS]
-    return None if -1 in found else found
+    if -1 not in found:
+        return found
+    if found.count(-1) < 4 and any(at not in (-1, usual) for usual, at in enumerate(found)):
+        missing = _HEADINGS[found.index(-1)][0]
+        raise vk.InputError(f"the columns are not in the usual order, and none is headed {missing}")
+    return None
 
 
 def _nanoseconds(cell: str) -> int:
@@ -67,6 +72,8 @@ class Lobster(Reader):
                     columns = _columns(cells) or columns
             except vk.InputError as error:
                 raise error.at(self.name, number) from None
+        if not self.counts["messages"]:
+            raise vk.InputError("no row is a message: time, type, id, size, price, side", self.name)
 
     def _in_body(self, cells: list[str]) -> bool:
         """Titles and headings stand above the first message, and are mostly words."""
