@@ -1,0 +1,99 @@
+"""A plugin's failure names the plugin, the hook and the command, and stops that venue."""
+
+import pytest
+
+import venuekit as vk
+from support import listed, play
+
+SESSION = ("sell A 1@1", "buy B 2@1", "replace B 3@1", "halt")
+
+
+def plugin_with(hook, body):
+    def method(self):
+        return body(self)
+
+    method.__code__ = method.__code__.replace(co_name=hook)
+    return type("Faulty", (vk.Plugin,), {"name": "faulty", hook: vk.hook(method)})
+
+
+def divide(plugin):
+    return 1 / 0
+
+
+@pytest.mark.parametrize(
+    ("hook", "line"),
+    [
+        *((hook, 0) for hook in ("admit", "arrive", "intercept", "match", "remainder", "rest")),
+        *((hook, 1) for hook in ("bound", "allocate", "screen", "fill", "lift")),
+        ("translate", 2),
+        ("transition", 3),
+    ],
+)
+def test_an_exception_names_plugin_hook_and_command(hook, line):
+    venue = listed(plugin_with(hook, divide))
+    with pytest.raises(vk.PluginError, match=f"faulty failed in {hook} .*ZeroDivision") as caught:
+        play(venue, *SESSION)
+    assert caught.value.command == venue.language.read(SESSION[line].split())
+    assert isinstance(caught.value.__cause__, ZeroDivisionError)
+
+
+@pytest.mark.parametrize(
+    ("hook", "answer"),
+    [
+        ("admit", False),
+        ("intercept", "mine"),
+        ("intercept", vk.Rest(vk.price("1"))),
+        ("bound", 10_000),
+        ("screen", True),
+        ("remainder", vk.At(10_000, ())),
+        ("remainder", vk.Rest(vk.price("0.99"))),  # beyond the seller's limit
+    ],
+)
+def test_a_wrong_answer_is_the_plugins_error(hook, answer):
+    with pytest.raises(vk.PluginError, match="not an answer") as caught:
+        play(listed(plugin_with(hook, lambda plugin: answer)), *SESSION)
+    assert (caught.value.plugin, caught.value.hook) == ("faulty", hook)
+
+
+class Delayed(vk.Plugin):
+    name = "delayed"
+
+    @vk.hook
+    def arrive(self):
+        self.exchange.at(5, self.ring)
+
+    def ring(self):
+        raise KeyError("bell")
+
+
+def test_an_exception_in_a_timer_is_blamed_on_its_plugin():
+    with pytest.raises(vk.PluginError, match="delayed failed in ring on Wait"):
+        play(listed(Delayed), "buy A 1@1", "wait 1s")
+
+
+def test_the_plugin_that_raised_is_blamed_and_not_the_one_that_set_it_off():
+    class Canceller(vk.Plugin):
+        name = "canceller"
+
+        @vk.hook
+        def transition(self, book):
+            for order in book.orders():
+                self.exchange.cancel(order, "requested")
+
+    with pytest.raises(vk.PluginError, match="faulty failed in lift on SetState"):
+        play(listed(Canceller, plugin_with("lift", divide)), "buy A 1@1", "halt")
+
+
+def test_the_failed_venue_refuses_further_commands_and_others_carry_on():
+    failed, other = listed(Delayed), listed(Delayed)
+    with pytest.raises(vk.PluginError):
+        play(failed, "buy A 1@1", "wait 1s")
+    with pytest.raises(vk.PluginError, match=r"stopped after an earlier failure .*bell"):
+        play(failed, "book")
+    assert play(other, "book") == ["book XYZ"]
+
+
+def test_the_command_line_reports_it_without_a_traceback(cli, install):
+    install(Delayed)
+    result = cli("run", "-", stdin="plugins delayed\nseries X\nbuy A 1@1\nwait 1s", status=1)
+    assert "plugin delayed failed in ring" in result.stderr
