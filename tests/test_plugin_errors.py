@@ -43,6 +43,11 @@ def test_an_exception_names_plugin_hook_and_command(hook, line):
         ("admit", False),
         ("intercept", "mine"),
         ("intercept", vk.Rest(vk.price("1"))),
+        ("arrive", vk.Refusal("late")),
+        ("translate", "x"),
+        ("match", vk.Refusal("no")),
+        ("screen", vk.At(vk.price("0.99"), ())),  # beyond the resting seller's limit
+        ("remainder", vk.Rest(vk.price("1.005"))),  # off the grid
         ("bound", 10_000),
         ("screen", True),
         ("remainder", vk.At(10_000, ())),
@@ -97,3 +102,20 @@ def test_the_command_line_reports_it_without_a_traceback(cli, install):
     install(Delayed)
     result = cli("run", "-", stdin="plugins delayed\nseries X\nbuy A 1@1\nwait 1s", status=1)
     assert "plugin delayed failed in ring" in result.stderr
+
+
+class Careless(vk.Custody):
+    def lost(self, order):
+        raise KeyError(order.id)
+
+
+def test_a_failure_in_a_plugins_module_is_its_own():
+    class Holder(vk.Plugin):
+        name = "holder"
+
+        @vk.hook
+        def intercept(self):
+            return Careless()
+
+    with pytest.raises(vk.PluginError, match="holder failed in lost"):
+        play(listed(Holder), "buy A 1@1", "cancel A")

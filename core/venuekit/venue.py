@@ -3,6 +3,7 @@
 import os
 import textwrap
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 from venuekit import queries
@@ -12,7 +13,7 @@ from venuekit.assembly.settings import configure
 from venuekit.assembly.wiring import ClassWiring
 from venuekit.errors import InputError
 from venuekit.kernel.answers import Refusal
-from venuekit.kernel.book import Book, State
+from venuekit.kernel.book import Book, State, spelt
 from venuekit.kernel.commands import Command
 from venuekit.kernel.events import Event
 from venuekit.kernel.exchange import Exchange
@@ -36,9 +37,9 @@ class Venue:
         self.rules = _rulebook(self.plugins.values())
         self._settings = configure(made_from)
         self._appointed: set[tuple[str, str]] = set()
-        self.exchange = Exchange(blame)
-        self.apply: Callable[[Command], list[Event]] = self.exchange.apply
         plugins = list(self.plugins.values())
+        self.exchange = Exchange(partial(blame, plugins))
+        self.apply: Callable[[Command], list[Event]] = self.exchange.apply
         for plugin in plugins:
             plugin.venue, plugin.exchange = self, self.exchange
         self._binding = Binding(plugins)
@@ -46,7 +47,7 @@ class Venue:
             name: ClassWiring(self._binding, plugins, settings)
             for name, settings in self._settings.items()
         }
-        self.exchange.translators = self._wirings[None][0].translate
+        self.exchange.general = self._wirings[None]
         self._handle_commands()
 
     @classmethod
@@ -100,7 +101,7 @@ class Venue:
 
     def list_series(self, series: ListSeries) -> Book | Refusal:
         """List a series from within a plugin's command."""
-        symbol, (option_class, kind) = series.symbol.upper(), series.class_and_kind()
+        symbol, (option_class, kind) = spelt(series.symbol), series.class_and_kind()
         if symbol in self.exchange.books:
             return Refusal("duplicate-series")
         if series.multiplier < 1 or series.ticks.small < 1 or (series.close or 0) < 0:
@@ -128,7 +129,7 @@ class Venue:
 
     def _list(self, series: ListSeries) -> None:
         if isinstance(refusal := self.list_series(series), Refusal):
-            self.exchange.reject(series.symbol.upper(), refusal)
+            self.exchange.reject(spelt(series.symbol), refusal)
 
     def _show(
         self, query: queries.ShowBook | queries.ShowBbo, show: Callable[[Book, int], Event]

@@ -75,15 +75,24 @@ class Binding:
         return self.bits.get(("instruction", name), 0) | self.bits.get(("instruction", ANY), 0)
 
 
-def blame(frames: Iterable[tuple[FrameType, int]]) -> list[tuple[str, str]]:
-    """The plugin and function behind each frame whose `self` is a plugin, or has a `plugin`."""
-    blamed = []
+def blame(
+    plugins: Sequence[Plugin[Any]], frames: Iterable[tuple[FrameType, int]]
+) -> list[tuple[str, str]]:
+    """The plugin and function behind each frame that is a plugin's.
+
+    A frame is a plugin's if its `self` is that plugin or has it as `plugin`; failing that, if its
+    code is in that plugin's module.
+    """
+    sure, likely = [], []
     for frame, _ in frames:
-        owner = frame.f_locals.get("self")
+        owner, function = frame.f_locals.get("self"), frame.f_code.co_name
         owner = owner if isinstance(owner, Plugin) else getattr(owner, "plugin", None)
+        module = frame.f_globals.get("__name__")
         if isinstance(owner, Plugin):
-            blamed.append((owner.name, frame.f_code.co_name))
-    return blamed
+            sure.append((owner.name, function))
+        elif names := [plugin.name for plugin in plugins if type(plugin).__module__ == module]:
+            likely.append((" or ".join(names), function))
+    return sure or likely
 
 
 def _register(manager: pluggy.PluginManager, plugin: Plugin[Any]) -> None:

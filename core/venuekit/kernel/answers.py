@@ -1,6 +1,7 @@
 """What hooks answer with. Each answer names the rule, or the rules, behind it."""
 
 from collections.abc import Callable
+from operator import index
 
 from attrs import define, field
 
@@ -24,7 +25,7 @@ class Refusal:
 class At:
     """A price: the furthest to trade (`bound`), or the one to trade at (`screen`)."""
 
-    price: Price
+    price: Price = field(converter=index)
     rules: tuple[str, ...] = field(converter=_several)
 
 
@@ -42,9 +43,15 @@ class Prevent:
 class Rest:
     """Rank the order at `price`, and display it there unless `display_price` says otherwise."""
 
-    price: Price
+    price: Price = field(converter=index)
     rules: tuple[str, ...] = field(default=(), converter=_several)
     display_price: Price | None = None
+
+    def suits(self, order: Order) -> bool:
+        """Is this within the order's limit, and is any display on the tick grid?"""
+        shown_at = self.price if self.display_price is None else self.display_price
+        on_grid = order.peak == 0 or order.book.ticks.allows(shown_at)
+        return on_grid and order.side.reaches(order.limit, self.price)
 
 
 class Custody:

@@ -18,6 +18,11 @@ _TIERS = len(Tier)
 _DISPLAYED = Tier.DISPLAYED
 
 
+def spelt(symbol: str) -> str:
+    """A symbol as it is listed: in upper case, and without any padding."""
+    return str(symbol).upper().replace(" ", "")
+
+
 class State(StrEnum):
     PREOPEN = "preopen"
     OPEN = "open"

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any
 
-from attrs import define
+from attrs import define, field
 
 from venuekit.kernel.book import State
 from venuekit.kernel.prices import Price, Side
@@ -46,5 +46,5 @@ class Wait(Command):
 
 @define
 class SetState(Command):
-    state: State
+    state: State = field(converter=State)
     series: str | None = None  # here, None means every series

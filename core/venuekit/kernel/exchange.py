@@ -3,15 +3,16 @@
 import traceback
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from attrs import evolve
 
 from venuekit.kernel import events as ev
 from venuekit.kernel.answers import Refusal
-from venuekit.kernel.book import Book, State
+from venuekit.kernel.book import Book, State, spelt
 from venuekit.kernel.commands import Cancel, Command, NewOrder, Replace, SetState, Wait
 from venuekit.kernel.errors import PluginError
+from venuekit.kernel.hookspecs import Wiring
 from venuekit.kernel.life import Life
 from venuekit.kernel.orders import Order
 from venuekit.kernel.prices import MAX_QTY, Side
@@ -19,15 +20,18 @@ from venuekit.kernel.work import Blame
 
 _OPEN = State.OPEN
 
+C = TypeVar("C", bound=Command)
+
 
 class Exchange(Life):
     """The kernel of one venue, as plugins see it."""
+
+    general: Wiring  # for a command that has no book yet
 
     def __init__(self, blame: Blame) -> None:
         super().__init__(blame)
         self._blame = blame
         self._failure: BaseException | None = None
-        self.translators: tuple[Callable[[Command], Command | None], ...] = ()
         self.handlers: dict[type, Callable[[Any], object]] = {
             NewOrder: self.submit,
             Cancel: self._cancel,
@@ -61,7 +65,7 @@ class Exchange(Life):
         """The book with this symbol, in any letter case; for None, the first listed."""
         if series is None:
             return next(iter(self.books.values()), None)
-        return self.books.get(series) or self.books.get(str(series).upper())
+        return self.books.get(series) or self.books.get(spelt(series))
 
     def unlisted(self, id: str, command: Command) -> None:
         """Deal with a command whose series `find` does not know."""
@@ -121,11 +125,12 @@ class Exchange(Life):
         order.arrival = order.stamp = self._serial = self._serial + 1
         self.emit(event or ev.Accepted(self.now, order.id))
         for hook in order.book.wiring[order.tags | order.book.tags].arrive:
-            hook(order)
+            if (answer := hook(order)) is not None:
+                raise order.book.wiring.misanswered(hook, answer)
 
     def set_state(self, command: SetState, *rules: str) -> None:
         """Open, halt or close one series, or all."""
-        state = State(command.state)
+        state = command.state
         if command.series is None:
             books = list(self.books.values())
         elif (found := self.find(command.series)) is not None:
@@ -150,9 +155,8 @@ class Exchange(Life):
 
     def _replace(self, command: Replace, *, translated: bool = False) -> None:
         """BOOK-3."""
-        if not translated and (meant := self._translate(command)) is not command:
-            assert isinstance(meant, Replace)
-            return self._replace(meant, translated=True)
+        if not translated:
+            command = self._translate(command)
         if (old := self._amendable(command)) is None:
             return None
         if type(command.qty) is not int or not 0 < command.qty <= MAX_QTY:
@@ -205,9 +209,11 @@ class Exchange(Life):
         self.now = end
         return None
 
-    def _translate(self, command: Command) -> Command:
-        for hook in self.translators:
+    def _translate(self, command: C) -> C:
+        for hook in self.general[0].translate:
             if (meant := hook(command)) is not None:
+                if not isinstance(meant, type(command)):
+                    raise self.general.misanswered(hook, meant)
                 return meant
         return command
 

@@ -23,7 +23,7 @@ class Specs(Protocol):
         """Does this command mean another?
 
         Called: for a command that names an unlisted series, and for every replace.
-        Answers: the first command given is applied in its place.
+        Answers: the first command given, which must be of the same type, is applied in its place.
         May: change nothing.
         """
 

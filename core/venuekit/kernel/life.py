@@ -131,8 +131,10 @@ class Life:
         if order.min_fill:
             plan.cite(*order.why("min_fill"))
         for hook in book.wiring[order.tags | book.tags].match:
-            if hook(order, plan):
+            if (answer := hook(order, plan)) is True:
                 break
+            if answer not in (None, False):
+                raise book.wiring.misanswered(hook, answer)
         else:
             plan.take(order, limit)
         if not self.commit(plan):
@@ -154,9 +156,7 @@ class Life:
             self._hold(order, claim, passed)
         elif isinstance(claim, Refusal):
             self.cancel(order, claim.reason, *claim.rules, *rules)
-        elif (
-            isinstance(claim, Rest) and not passed and order.side.reaches(order.limit, claim.price)
-        ):
+        elif isinstance(claim, Rest) and not passed and claim.suits(order):
             self._rest(order, claim.price, claim.rules + rules, claim.display_price)
         else:
             raise order.book.wiring.misanswered(hook, claim)

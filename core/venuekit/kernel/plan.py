@@ -139,7 +139,7 @@ class Plan:
         book = order.book
         for hook in book.wiring[order.tags | resting.tags | book.tags].screen:
             answer = hook(order, resting, price, self)
-            if isinstance(answer, At):
+            if isinstance(answer, At) and resting.side.reaches(resting.limit, answer.price):
                 price, rules = answer.price, rules + answer.rules
             elif isinstance(answer, Prevent):
                 for party, cut in (resting, answer.resting), (order, answer.incoming):

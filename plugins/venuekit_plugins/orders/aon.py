@@ -81,6 +81,7 @@ RULES = (
         "Cboe Options Rules 6.45 and 6.81; ISE Rule 715(c); NOM Chapter VI, Section 1(e)(10)",
         "On Cboe Options in 2019 it rests at its limit even if that locks or crosses, and trades "
         "at that limit capped at the national best price. On ISE and NOM it must be immediate.",
+        "The cap needs `linkage`. Immediate means IOC or FOK.",
     ),
 )
 

@@ -42,7 +42,8 @@ RULES = (
         vk.Source.FILING,
         "EDGX Rule 21.1(i)(1)(B)(ii)",
         "An incoming all-or-none order that would lock or cross this venue's displayed price is "
-        "ranked one tick short of it. If PA-4 applies as well, the less aggressive price holds.",
+        "ranked one tick short of it.",
+        "If PA-4 applies as well, the less aggressive price holds.",
     ),
     vk.Rule(
         "PA-6",

@@ -47,6 +47,10 @@ _AWAY = vk.Form(
 )
 
 
+def _crosses(side: vk.Side, price: vk.Price | None, contra: vk.Price | None) -> bool:
+    return price is not None and side.reaches(price - side, contra)
+
+
 class Linkage(vk.Plugin):
     """Away quotes and the NBBO: no trade-throughs, and no locked or crossed markets."""
 
@@ -124,27 +128,33 @@ class Linkage(vk.Plugin):
     @vk.hook(watched=True)
     def bound(self, order: vk.Order) -> vk.At | None:
         away = self.away(order.book, order.side.opposite)
-        if away is None or "iso" in order.instructions or self._crosses(order, away):
+        if away is None or "iso" in order.instructions:
             return None
-        return vk.At(away, "LINK-1")
+        # LINK-5. A cross from the other side ends as soon as this order has taken its cause.
+        waived = _crosses(order.side, self.national(order.book, order.side), away)
+        return None if waived else vk.At(away, "LINK-1")
 
     @vk.hook(carrying=vk.ANY, watched=True)
-    def screen(self, incoming: vk.Order, resting: vk.Order, price: vk.Price) -> vk.At | None:
+    def screen(
+        self, incoming: vk.Order, resting: vk.Order, price: vk.Price, plan: vk.Plan
+    ) -> vk.At | None:
         """Protect the resting order too, and say which exception lets a trade through."""
-        book, side = resting.book, resting.side
-        if "iso" in incoming.instructions:
-            protected, exception = book.sides[-side].top, "LINK-3"
-        else:
-            protected, exception = self.national(book, side.opposite), "LINK-5"
-        if protected is not None and side * price > side * protected:
-            displayed = resting.shown and resting.display_price == price
-            if not displayed and not self._crosses(resting, protected):
-                return vk.At(protected, "LINK-1")
-        for party in vk.Side:
-            away = self.away(book, party.opposite)
-            if away is not None and party * price > party * away:
-                return vk.At(price, exception)
-        return None
+        book, side, iso = resting.book, resting.side, "iso" in incoming.instructions
+        rules: tuple[str, ...] = ()
+        if not (resting.shown and resting.display_price == price):
+            protected = book.sides[-side].top if iso else self.national(book, side.opposite)
+            if protected is not None and side * price > side * protected:
+                # The NBBO is crossed only by what this plan leaves displayed.
+                left = next(filter(plan.left, book.sides[side].displayed()), None)
+                if not _crosses(
+                    side,
+                    side.best(self.away(book, side), None if left is None else left.display_price),
+                    protected,
+                ):
+                    price, rules = protected, ("LINK-1",)
+        if any(_crosses(party, price, self.away(book, party.opposite)) for party in vk.Side):
+            rules += ("LINK-3" if iso else "LINK-5",)
+        return vk.At(price, rules) if rules else None
 
     @vk.hook(watched=True)
     def remainder(self, order: vk.Order) -> vk.Refusal | None:
@@ -152,11 +162,6 @@ class Linkage(vk.Plugin):
         if displays and order.side.reaches(order.limit, self.away(order.book, order.side.opposite)):
             return vk.Refusal("would-lock", ("LINK-2", *order.why("may_route")))
         return None
-
-    def _crosses(self, order: vk.Order, contra: vk.Price) -> bool:
-        """LINK-5: is the NBBO crossed from the order's own side, which its trading cannot undo?"""
-        own = self.national(order.book, order.side)
-        return own is not None and order.side * own > order.side * contra
 
     def _post(
         self, book: vk.Book, side: vk.Side, market: str, quote: vk.Interest | None, serial: int
