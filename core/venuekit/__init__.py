@@ -23,7 +23,7 @@ from venuekit.kernel.events import (
     Traded,
 )
 from venuekit.kernel.exchange import Exchange
-from venuekit.kernel.orders import WHOLE, Order, Tier
+from venuekit.kernel.orders import WHOLE, Order, Tier, priority
 from venuekit.kernel.plan import Allocation, Cut, Fill, Plan, allocate, reach
 from venuekit.kernel.prices import CENT, Price, Side, Ticks
 from venuekit.listing import Appoint, Capacity, ListSeries
@@ -34,6 +34,7 @@ from venuekit.rules import Rule, Source
 from venuekit.script import kinds
 from venuekit.script.events import to_json, to_text
 from venuekit.script.forms import Form, Instruction, Option
+from venuekit.shares import apportion
 from venuekit.venue import Venue
 
 __all__ = [
@@ -98,12 +99,14 @@ __all__ = [
     "Venue",
     "Wait",
     "allocate",
+    "apportion",
     "command",
     "duration",
     "format_price",
     "hook",
     "kinds",
     "price",
+    "priority",
     "reach",
     "to_json",
     "to_text",

@@ -110,6 +110,8 @@ class Venue:
             symbol, option_class, series.ticks, self._wiring(option_class),
             kind, series.multiplier, series.close, State(series.state),
         )  # fmt: skip
+        for hook in book.wiring[0].transition:
+            hook(book, book.state)
         return book
 
     def _wiring(self, option_class: str) -> ClassWiring:

@@ -35,7 +35,7 @@ class Exchange(Life):
         self.handlers: dict[type, Callable[[Any], object]] = {
             NewOrder: self.submit,
             Cancel: self._cancel,
-            Replace: self._replace,
+            Replace: lambda command: self.replace(self._translate(command)),
             Wait: self._wait,
             SetState: self.set_state,
         }
@@ -83,7 +83,7 @@ class Exchange(Life):
         if isinstance(order, Refusal):
             return self.reject(command.id, order)
         self.accept(order)
-        return self._enter(order)
+        return self.enter(order)
 
     def prepare(self, command: NewOrder, book: Book, old: Order | None = None) -> Order | Refusal:
         """Check an order and give it its traits, changing nothing. It may replace `old`."""
@@ -106,8 +106,6 @@ class Exchange(Life):
             id, book, command.side, qty, price,
             command.firm or id, command.capacity, command.instructions, tags,
         )  # fmt: skip
-        if old is not None:
-            order.filled = old.filled
         for hook in wiring[tags | book.tags].admit:
             if (veto := hook(order)) is not None:
                 if not isinstance(veto, Refusal):
@@ -120,7 +118,7 @@ class Exchange(Life):
         return order
 
     def accept(self, order: Order, event: ev.Event | None = None) -> None:
-        """Make a prepared order live. A plugin that calls this must then `hold` it."""
+        """Make a prepared order live. A plugin that calls this must then `enter` or `hold` it."""
         self.orders[order.id] = order
         order.arrival = order.stamp = self._serial = self._serial + 1
         self.emit(event or ev.Accepted(self.now, order.id))
@@ -150,14 +148,12 @@ class Exchange(Life):
         return None
 
     def _cancel(self, command: Cancel) -> None:
-        if (order := self._amendable(command)) is not None:
+        if (order := self._amendable(command, self._cancel)) is not None:
             self.cancel(order, "requested")
 
-    def _replace(self, command: Replace, *, translated: bool = False) -> None:
+    def replace(self, command: Replace) -> None:
         """BOOK-3."""
-        if not translated:
-            command = self._translate(command)
-        if (old := self._amendable(command)) is None:
+        if (old := self._amendable(command, self.replace)) is None:
             return None
         if type(command.qty) is not int or not 0 < command.qty <= MAX_QTY:
             return self.reject(old.id, Refusal("bad-quantity", "BOOK-6"))
@@ -172,11 +168,12 @@ class Exchange(Life):
         order = self.prepare(evolve(terms, instructions=old.instructions), old.book, old)
         if isinstance(order, Refusal):
             return self.reject(old.id, order)
+        order.filled = old.filled
         self._finish(old)
         self.accept(order, event)
-        return self._enter(order)
+        return self.enter(order)
 
-    def _amendable(self, command: Cancel | Replace) -> Order | None:
+    def _amendable(self, command: Cancel | Replace, retry: Callable[[Any], None]) -> Order | None:
         """The order that the command names, unless it is unknown or its holder steps in."""
         order = self.orders.get(command.id)
         if order is None:
@@ -185,14 +182,8 @@ class Exchange(Life):
             return order
         elif order.custody.refusal is not None:
             self.reject(command.id, order.custody.refusal)
-        else:
-            retry = (
-                self._cancel
-                if isinstance(command, Cancel)
-                else partial(self._replace, translated=True)
-            )
-            if not order.custody.postpone(order, partial(retry, command)):  # type: ignore[arg-type]
-                return order
+        elif not order.custody.postpone(order, partial(retry, command)):
+            return order
         return None
 
     def _wait(self, command: Wait) -> None:

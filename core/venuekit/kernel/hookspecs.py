@@ -141,7 +141,7 @@ class Specs(Protocol):
     def transition(self, book: Book, state: State) -> None:
         """The series is opening, halting or closing.
 
-        Called: for every series, just after it opens, and just before any other change.
+        Called: just after any series is listed or opens, and just before any other change.
         Answers: none; all are told.
         May: act through the exchange.
         """

@@ -99,8 +99,8 @@ class Life:
                 self._refill(order)
         return True
 
-    def _enter(self, order: Order, passed: tuple[object, ...] = ()) -> None:
-        """Intercept, match, then dispose of the remainder."""
+    def enter(self, order: Order, passed: tuple[object, ...] = ()) -> None:
+        """Process an accepted order: intercept it, match it, then dispose of the remainder."""
         book = order.book
         hooks = book.wiring[order.tags | book.tags]
         for hook in hooks.intercept:
@@ -171,7 +171,7 @@ class Life:
 
     def _resume(self, order: Order) -> None:
         if order.open and order.custody is None and order in order.book.held:
-            self._enter(order, order.book.held.pop(order))
+            self.enter(order, order.book.held.pop(order))
 
     def _rest(
         self, order: Order, price: Price, rules: tuple[str, ...], display: Price | None = None

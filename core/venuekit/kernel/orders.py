@@ -95,5 +95,19 @@ class Order:
             self._notes = {}
         return self._notes
 
+    def noted(self, plugin: str) -> Any:
+        """What that plugin remembers about this order, or None."""
+        return None if self._notes is None else self._notes.get(plugin)
+
+    @property
+    def displays(self) -> bool:
+        """Left alone, would its remainder be displayed?"""
+        return self.may_rest and self.limit is not None and self.peak != 0
+
     def __repr__(self) -> str:
         return f"<Order {self.id} {self.side.name} {self.open} limit={self.limit}>"
+
+
+def priority(order: Order) -> tuple[int, int, int]:
+    """A sort key that puts one side's resting orders in priority order."""
+    return -order.side * (order.price or 0), 0 if order.shown else order.tier, order.stamp

@@ -130,8 +130,13 @@ class Plan:
                         short[order] = short.get(order, min(order.min_fill, order.open)) - step.qty
         return not short or max(short.values()) <= 0
 
-    def meet(self, order: Order, resting: Order, qty: int, price: Price, *rules: str) -> bool:
-        """Plan up to `qty` between two orders, if their terms and the screens allow it."""
+    def meet(
+        self, order: Order, resting: Order, qty: int, price: Price, *rules: str, cross: bool = False
+    ) -> bool:
+        """Plan up to `qty` between two orders, if their terms and the screens allow it.
+
+        In a `cross` neither takes, and no screen can change the price.
+        """
         qty = min(qty, self.left(order), self.left(resting))
         if qty < 1 or (resting.min_trade and qty < min(resting.min_trade, resting.open)):
             self.cite(*resting.why("min_trade") if qty else ())
@@ -140,7 +145,7 @@ class Plan:
         for hook in book.wiring[order.tags | resting.tags | book.tags].screen:
             answer = hook(order, resting, price, self)
             if isinstance(answer, At) and resting.side.reaches(resting.limit, answer.price):
-                price, rules = answer.price, rules + answer.rules
+                price, rules = (price, rules) if cross else (answer.price, rules + answer.rules)
             elif isinstance(answer, Prevent):
                 for party, cut in (resting, answer.resting), (order, answer.incoming):
                     if cut:
@@ -152,7 +157,7 @@ class Plan:
         if not order.side.reaches(order.limit, price):
             self.cite(*rules)
             return False
-        self.add(Fill(order, resting, qty, price, rules + self.cited))
+        self.add(Fill(order, resting, qty, price, rules + self.cited, cross))
         return True
 
     def take(

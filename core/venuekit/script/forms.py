@@ -65,7 +65,8 @@ class Form:
 
     `arguments` maps a field's name to its kind; a phrase that fills several fields is keyed by
     their names with spaces between. A command with an `instructions` field also takes order
-    instructions. `weight` is how often the explorer draws it, where `buy` is 10.
+    instructions. `weight` is how often the explorer draws it, where `buy` is 10; it adds the
+    options and instructions in `favours` often, and others rarely.
     """
 
     keyword: str
@@ -75,6 +76,7 @@ class Form:
     options: tuple[Option, ...] = ()
     fixed: Mapping[str, Any] = field(factory=dict)
     weight: float = 1
+    favours: tuple[str, ...] = ()
 
     @property
     def instructed(self) -> bool:

@@ -1,5 +1,6 @@
 """Kinds of value. One declaration gives a value's syntax, help, checking and random examples."""
 
+import re
 from collections.abc import Callable, Mapping
 from random import Random
 from typing import Any, Protocol
@@ -13,6 +14,31 @@ from venuekit.kernel.prices import Price, Side
 from venuekit.listing import Capacity
 from venuekit.queries import Interest
 from venuekit.script.words import Words, read_name, write_name
+
+__all__ = [
+    "CAPACITY",
+    "CLASS",
+    "DURATION",
+    "FIRM",
+    "FLAG",
+    "LIVE_ID",
+    "NEW_ID",
+    "PRICE",
+    "QUANTITY",
+    "QUOTE",
+    "SERIES",
+    "SIDE",
+    "TERMS",
+    "Dice",
+    "Kind",
+    "Phrase",
+    "Words",
+    "choice",
+    "draw_quote",
+    "read_by",
+]
+
+_THEN_COMMA = re.compile(r"([^,]*)(,(?:\D.*)?)")  # but not a decimal comma
 
 
 class Dice(Protocol):
@@ -81,9 +107,10 @@ def _symbol(word: str) -> str:
 
 def _read_terms(words: Words) -> tuple[int, Price | None]:
     word = words.joined("QTY@PRICE", "@")
-    if word.endswith(","):
-        words.put_back(",")
-    qty, at, price = word.removesuffix(",").partition("@")
+    if listed := _THEN_COMMA.fullmatch(word):
+        word = listed[1]
+        words.put_back(listed[2])
+    qty, at, price = word.partition("@")
     if not at:
         raise InputError(f"{quoted(word)} is not a size at a price; write it like 5@1.10")
     if price[:1].isalpha() and price.lower() not in ("market", "nan", "inf", "infinity"):
@@ -97,9 +124,9 @@ def write_terms(qty: int, price: Price | None) -> str:
 
 def _read_interest(words: Words) -> Interest | None:
     word = words.joined("a side of the quote", "@")
-    if word in ("-", "-,"):
-        if word == "-,":
-            words.put_back(",")
+    if word == "-" or word.startswith("-,"):
+        if word != "-":
+            words.put_back(word[1:])
         return None
     words.put_back(word)
     qty, price = _read_terms(words)

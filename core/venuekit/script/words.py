@@ -73,5 +73,13 @@ class Words:
         head, equals, value = word.partition("=")  # a value may be a name, which stays as written
         return head.translate(_DASHES) + equals + value
 
+    def comma(self) -> bool:
+        """Take a comma, if one comes next."""
+        if not self.peek().startswith(","):
+            return False
+        if rest := self._rest.pop()[1:]:
+            self._rest.append(rest)
+        return True
+
     def put_back(self, word: str) -> None:
         self._rest.append(word)

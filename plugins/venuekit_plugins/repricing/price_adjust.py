@@ -134,7 +134,7 @@ class PriceAdjust(Linked):
             order.notes[self.name] = order.book.ticks.round(order.side, locked)
         else:
             order.notes[self.name] = order.limit
-        return vk.Rest(price, ("PA-1", *order.why("may_take", "may_route")))
+        return vk.Rest(price, ("PA-1", *order.why("may_take", "may_route", "may_reprice")))
 
     @vk.hook(carrying=vk.ANY, watched_by="linkage")
     def rest(self, order: vk.Order) -> None:
@@ -220,7 +220,7 @@ class PriceAdjust(Linked):
 
     def _ceiling(self, order: vk.Order) -> vk.Price | None:
         """The furthest that the order may follow; None if Price Adjust did not place it."""
-        return order.limit if order.peak == 0 and order.may_reprice else order.notes.get(self.name)
+        return order.limit if order.peak == 0 and order.may_reprice else order.noted(self.name)
 
     def _furthest(self, order: vk.Order, wanted: vk.Price) -> tuple[vk.Price, Obstacle | None]:
         """The nearest to `wanted` that the order may rest, and what stops it there."""

@@ -96,11 +96,11 @@ class Linkage(vk.Plugin):
         self._markets[name.upper()] = market
 
     def send(
-        self, order: vk.Order, to: AwayQuote, qty: int, rule: str, back: Callable[[], None]
+        self, order: vk.Order, to: AwayQuote, qty: int, back: Callable[[], None], *rules: str
     ) -> None:
         """Route part of a held order to a quote. Call `back` once it has filled or returned."""
         exchange = self.exchange
-        exchange.emit(Routed(exchange.now, order.id, qty, to.price, to.market, rules=(rule,)))
+        exchange.emit(Routed(exchange.now, order.id, qty, to.price, to.market, rules=rules))
         routed = RoutedOrder(order.book.symbol, order.side, qty, to.price, bool(order.min_fill))
         arrival = partial(self._execute, order, to.market, routed, back)
         if latency := self._latencies.get(to.market):
@@ -158,8 +158,9 @@ class Linkage(vk.Plugin):
 
     @vk.hook(watched=True)
     def remainder(self, order: vk.Order) -> vk.Refusal | None:
-        displays = order.may_rest and order.limit is not None and order.peak != 0
-        if displays and order.side.reaches(order.limit, self.away(order.book, order.side.opposite)):
+        if order.displays and order.side.reaches(
+            order.limit, self.away(order.book, order.side.opposite)
+        ):
             return vk.Refusal("would-lock", ("LINK-2", *order.why("may_route")))
         return None
 

@@ -1,0 +1,1 @@
+"""Who gets what, among the orders at one price."""

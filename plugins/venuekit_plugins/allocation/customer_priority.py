@@ -1,0 +1,54 @@
+"""The customer overlay."""
+
+import venuekit as vk
+
+
+def _is_customer(order: vk.Order) -> bool:
+    return order.capacity == vk.Capacity.CUSTOMER
+
+
+class CustomersFirst(vk.Invariant["CustomerPriority"]):
+    """No displayed order is hit while a customer is displayed at its price."""
+
+    def on_event(self, event: vk.Event) -> None:
+        if not isinstance(event, vk.Traded) or event.taker is None:
+            return
+        for maker in self.parties(event):
+            if maker.side is event.taker or not maker.shown or _is_customer(maker):
+                continue
+            if self.venue.enabled(self.plugin, maker.book.option_class):
+                self._check(maker)
+
+    def _check(self, maker: vk.Order) -> None:
+        for order in maker.book.sides[maker.side].displayed():
+            if not maker.side.reaches(order.price, maker.price):
+                return
+            passed = order.price == maker.price and _is_customer(order)
+            self.require(not passed, f"{maker.id} traded ahead of {order.id}")
+
+
+class CustomerPriority(vk.Plugin):
+    """Priority Customers trade first at each price."""
+
+    name = "customer-priority"
+    suite = "venuekit_conformance:suites/customer-priority"
+    rules = (
+        vk.Rule(
+            "CUST-1",
+            vk.Source.FILING,
+            "EDGX Rules 21.8(l) and 21.8(m), the Customer Overlay",
+            "At a price, customers go ahead of others within each tier: displayed, reserve, and "
+            "all-or-none.",
+            "Among themselves they go by time.",
+        ),
+    )
+    invariants = (CustomersFirst,)
+    precedes = ("pro-rata",)
+
+    @vk.hook(capacity="customer")
+    def arrive(self, order: vk.Order) -> None:
+        self.watch(order.book)
+
+    @vk.hook(watched=True)
+    def allocate(self, allocation: vk.Allocation) -> None:
+        allocation.by_time("CUST-1", only=_is_customer)

@@ -1,0 +1,48 @@
+"""Size pro rata."""
+
+from collections.abc import Sequence
+
+import venuekit as vk
+
+
+class SharesAddUp(vk.Invariant["ProRata"]):
+    """Shares add up to the incoming quantity: an order that is shared out has nothing left."""
+
+    def start(self) -> None:
+        self._shared: set[vk.Order] = set()
+
+    def on_event(self, event: vk.Event) -> None:
+        if isinstance(event, vk.Traded) and "PRO-1" in event.rules:
+            self._shared.update(o for o in self.parties(event) if o.side is event.taker)
+
+    def after(self, books: Sequence[vk.Book]) -> None:
+        for order in self._shared:
+            self.require(not order.open, f"{order.id} has {order.open} left")
+        self._shared.clear()
+
+
+class ProRata(vk.Plugin):
+    """Orders at one price share in proportion to their size."""
+
+    name = "pro-rata"
+    suite = "venuekit_conformance:suites/pro-rata"
+    rules = (
+        vk.Rule(
+            "PRO-1",
+            vk.Source.SPECIFICATION,
+            "Cboe EDGX Options product description",
+            "Orders at a price that have no other priority share in proportion to size.",
+            "Shares are rounded down, and what is left goes one each, by size and then by time. "
+            "An order with a smallest fill takes no share.",
+        ),
+    )
+    invariants = (SharesAddUp,)
+
+    @vk.hook
+    def allocate(self, allocation: vk.Allocation) -> None:
+        sizes = {
+            order: qty for order, qty in allocation.offers.items() if qty and not order.min_trade
+        }
+        if len(sizes) > 1 and sum(sizes.values()) > allocation.left:
+            for order, share in vk.apportion(allocation.left, sizes).items():
+                allocation.give(order, share, "PRO-1")

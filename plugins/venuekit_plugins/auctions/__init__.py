@@ -1,0 +1,1 @@
+"""The opening, the timed auctions, and complex orders."""

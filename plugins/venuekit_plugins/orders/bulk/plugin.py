@@ -1,0 +1,174 @@
+"""The `bulk` plugin."""
+
+from functools import partial
+
+from attrs import field, frozen, validators
+
+import venuekit as vk
+from venuekit_plugins.orders.bulk.message import FORM, Bulk, Quote
+
+RULES = (
+    vk.Rule(
+        "BULK-1",
+        vk.Source.FILING,
+        "EDGX Rule 21.1(j)(3)",
+        "One message enters, changes or pulls bids and offers, up to a number that the venue sets. "
+        "Each is handled as a limit order or, from a market maker, as a quote.",
+    ),
+    vk.Rule(
+        "BULK-2",
+        vk.Source.FILING,
+        "EDGX Rule 21.1(j)(3)(A)(ii)",
+        "The message must be post-only or book-only, and only a market maker with an appointment "
+        "in the class may choose book-only.",
+    ),
+    vk.Rule(
+        "BULK-3",
+        vk.Source.FILING,
+        "EDGX Rules 21.1(i)(1) and 21.1(l)",
+        "All of its entries are subject to Price Adjust or, if it says so, all to Cancel Back.",
+    ),
+    vk.Rule(
+        "BULK-4",
+        vk.Source.FILING,
+        "EDGX Rule 21.1(j)(3)(A)(iv)",
+        "What is left of a book-only entry is cancelled where it would trade with a market maker.",
+    ),
+    vk.Rule(
+        "BULK-5",
+        vk.Source.SPECIFICATION,
+        "Cboe Options BOE specification 2.10.11",
+        "Its trade-prevention modifier may only be `newest`, `oldest` or `both`.",
+    ),
+    vk.Rule(
+        "BULK-6",
+        vk.Source.ASSUMED,
+        "",
+        "A firm has one bid and one offer in a series. Both old sides leave before a new one can "
+        "trade. A side that is unchanged, or only smaller, keeps its place. A bad entry is "
+        "rejected alone, and the old one stands.",
+    ),
+)
+
+
+@frozen
+class BulkSettings(vk.Settings):
+    """`max-entries` is the most bids and offers in one message, counting those pulled."""
+
+    max_entries: int = field(default=1000, validator=validators.ge(2))
+
+
+class NeverTakesFromMarketMakers(vk.Invariant["BulkMessages"]):
+    """A bulk entry never routes, and never takes from a market maker."""
+
+    def on_event(self, event: vk.Event) -> None:
+        if isinstance(event, vk.Traded) and event.taker is not None:
+            by_side = {order.side: order for order in self.parties(event)}
+            taker, maker = by_side.get(event.taker), by_side.get(event.taker.opposite)
+            if taker is not None and "bulk" in taker.instructions:
+                allowed = maker is not None and maker.capacity != vk.Capacity.MARKET_MAKER
+                self.require(allowed, f"{taker.id} did")
+
+
+class BulkMessages(vk.Plugin[BulkSettings]):
+    """Bulk messages: many bids and offers, entered, changed or pulled at once."""
+
+    name = "bulk"
+    suite = "venuekit_conformance:suites/bulk"
+    rules = RULES
+    reasons = {
+        "bulk-instruction": "A bulk message must be post-only or book-only.",
+        "bulk-mtp": "A bulk message may not use this trade-prevention modifier.",
+        "bulk-too-large": "The message has more bids and offers than the venue allows.",
+        "market-maker-contra": "A book-only bulk entry would have traded with a market maker.",
+        "not-appointed": "Only a market maker appointed in the class may send book-only entries.",
+        "pulled": "A bulk message withdrew this side.",
+        "requoted": "A bulk message put a new entry in this one's place.",
+    }
+    instructions = (vk.Instruction("bulk", "An entry of a bulk message.", internal=True),)
+    invariants = (NeverTakesFromMarketMakers,)
+    defaults = BulkSettings()
+
+    @vk.command(FORM)
+    def receive(self, message: Bulk) -> None:
+        if (refusal := self._check(message)) is not None:
+            return self.exchange.reject(message.id, refusal)
+        for quote in message.quotes:
+            self.exchange.later(partial(self._update, message, quote))
+        return None
+
+    @vk.hook
+    def admit(self, order: vk.Order) -> vk.Refusal | None:
+        if order.limit is None:
+            return vk.Refusal("bad-price", "BULK-1")
+        if "book-only" in order.instructions and not (
+            order.capacity == vk.Capacity.MARKET_MAKER
+            and self.venue.appointed(order.firm, order.book.option_class)
+        ):
+            return vk.Refusal("not-appointed", "BULK-2")
+        order.give("BULK-3", may_reprice="cancel-back" not in order.instructions)
+        return None
+
+    @vk.hook
+    def screen(self, incoming: vk.Order, resting: vk.Order, plan: vk.Plan) -> vk.Prevent | None:
+        takes = "bulk" in incoming.instructions and incoming.may_take
+        if takes and resting.capacity == vk.Capacity.MARKET_MAKER:
+            return vk.Prevent("BULK-4", "market-maker-contra", incoming=plan.left(incoming))
+        return None
+
+    def _check(self, message: Bulk) -> vk.Refusal | None:
+        words = message.instructions
+        if 2 * len(message.quotes) > self.venue.settings(self).max_entries:
+            return vk.Refusal("bulk-too-large", "BULK-1")
+        if "post-only" not in words and "book-only" not in words:
+            return vk.Refusal("bulk-instruction", "BULK-2")
+        if words.get("mtp") in ("smallest", "decrement"):
+            return vk.Refusal("bulk-mtp", "BULK-5")
+        return None
+
+    def _update(self, message: Bulk, quote: Quote) -> None:
+        """BULK-6: deal with both old sides, and only then enter the new."""
+        book = self.exchange.find(quote.series)
+        sides = (vk.Side.BUY, "bid", quote.bid), (vk.Side.SELL, "offer", quote.offer)
+        fresh = []
+        for side, name, interest in sides:
+            id = f"{message.firm or message.id}.{quote.series.upper()}.{name}"
+            if book is None:
+                self.exchange.reject(id, vk.Refusal("unknown-series", "BULK-6"))
+            elif (order := self._displace(message, id, book, side, interest)) is not None:
+                fresh.append(order)
+        for order in fresh:
+            self.exchange.accept(order, vk.Accepted(self.exchange.now, order.id, rules=("BULK-1",)))
+            self.exchange.enter(order)
+
+    def _displace(
+        self, message: Bulk, id: str, book: vk.Book, side: vk.Side, interest: vk.Interest | None
+    ) -> vk.Order | None:
+        """Keep, shrink or cancel the firm's old entry. Return the new one if it must be entered."""
+        exchange, firm = self.exchange, message.firm or message.id
+        old = exchange.orders.get(id)
+        if old is not None and not ("bulk" in old.instructions and old.firm == firm):
+            old = None
+        if interest is None or not interest.qty:
+            if old is not None:
+                exchange.cancel(old, "pulled", "BULK-1")
+            return None
+        appointed = self.venue.appointed(firm, book.option_class)
+        capacity = message.capacity or ("market-maker" if appointed else "firm")
+        words = {**message.instructions, "bulk": True}
+        terms = vk.NewOrder(
+            id, book.symbol, side, interest.qty, interest.price, firm, capacity, words
+        )
+        new = exchange.prepare(terms, book, old)
+        if isinstance(new, vk.Refusal):
+            exchange.reject(id, new)
+            return None
+        if old is None:
+            return new
+        same = (old.limit, old.capacity, old.instructions) == (new.limit, capacity, words)
+        if not same or new.open > old.open:
+            exchange.cancel(old, "requoted", "BULK-6")
+            return new
+        if new.open < old.open:
+            exchange.replace(vk.Replace(id, old.filled + new.open, old.limit))
+        return None

@@ -1,0 +1,85 @@
+"""Match trade prevention: keep a firm from trading with itself."""
+
+import venuekit as vk
+
+RULES = (
+    vk.Rule(
+        "MTP-1",
+        vk.Source.FILING,
+        "EDGX Rule 21.1(g)(1)",
+        "Two orders do not trade if they are from one firm and both carry a modifier. With "
+        "`newest`, the incoming order is cancelled.",
+    ),
+    vk.Rule(
+        "MTP-2",
+        vk.Source.SPECIFICATION,
+        "Cboe Options BOE specification 2.10.11, PreventMatch",
+        "`oldest` cancels the resting order, `both` cancels both, and `smallest` the smaller. "
+        "`decrement` cancels the smaller, and takes its size off the larger.",
+        "If the sizes are equal, `smallest` cancels both.",
+    ),
+    vk.Rule(
+        "MTP-3",
+        vk.Source.SPECIFICATION,
+        "Cboe Options BOE specification 2.10.11, PreventMatch",
+        "The incoming order's modifier decides. But an incoming `decrement` cancels both orders "
+        "if the resting one is larger and is not `decrement` too.",
+    ),
+    vk.Rule(
+        "MTP-4",
+        vk.Source.ASSUMED,
+        "",
+        "A firm's own orders do not count toward a fill-or-kill, all-or-none or minimum quantity. "
+        "If the order then cannot fill, the resting orders are left as they were.",
+    ),
+)
+
+
+def _own(one: vk.Order, other: vk.Order) -> bool:
+    return one.firm == other.firm and "mtp" in one.instructions and "mtp" in other.instructions
+
+
+class NoSelfTrade(vk.Invariant["TradePrevention"]):
+    """Two orders of one firm that both carry a modifier never trade."""
+
+    def on_event(self, event: vk.Event) -> None:
+        if isinstance(event, vk.Traded) and event.buy is not None and event.sell is not None:
+            buy, sell = self.exchange.orders[event.buy], self.exchange.orders[event.sell]
+            self.require(not _own(buy, sell), f"{buy.id} and {sell.id} did")
+
+
+class TradePrevention(vk.Plugin):
+    """Match trade prevention: cancel or reduce a firm's orders rather than let them trade."""
+
+    name = "mtp"
+    suite = "venuekit_conformance:suites/mtp"
+    rules = RULES
+    reasons = {"mtp": "The order would have traded with its own firm's."}
+    instructions = (
+        vk.Instruction(
+            "mtp",
+            "What to cancel if the order meets another of its firm's that has a modifier.",
+            vk.kinds.choice("newest", "oldest", "both", "smallest", "decrement"),
+        ),
+    )
+    invariants = (NoSelfTrade,)
+
+    @vk.hook
+    def screen(self, incoming: vk.Order, resting: vk.Order, plan: vk.Plan) -> vk.Prevent | None:
+        if not _own(incoming, resting):
+            return None
+        new, old = plan.left(incoming), plan.left(resting)
+        modifier, rule = incoming.instructions["mtp"], "MTP-2"
+        if modifier == "newest":
+            rule = "MTP-1"
+        elif modifier == "decrement" and old > new and resting.instructions["mtp"] != "decrement":
+            modifier, rule = "both", "MTP-3"
+        off_incoming, off_resting = {
+            "newest": (new, 0),
+            "oldest": (0, old),
+            "both": (new, old),
+            "smallest": (new if new <= old else 0, old if old <= new else 0),
+            "decrement": (min(new, old), min(new, old)),
+        }[modifier]
+        rules = (rule, *incoming.why("mtp"), *("MTP-4",) * bool(incoming.min_fill))
+        return vk.Prevent(rules, "mtp", off_incoming, off_resting)

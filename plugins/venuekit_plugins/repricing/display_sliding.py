@@ -1,0 +1,134 @@
+"""Display-price sliding: BZX Options' alternative to Price Adjust."""
+
+import venuekit as vk
+from venuekit_plugins.routing.linkage import Linked
+
+RULES = (
+    vk.Rule(
+        "SLIDE-1",
+        vk.Source.FILING,
+        "BZX Options Rule 21.1(h)(1)",
+        "An order that would lock or cross an away quote is ranked at that quote's price, and "
+        "displayed one tick short of it.",
+    ),
+    vk.Rule(
+        "SLIDE-2",
+        vk.Source.SPECIFICATION,
+        "Cboe Options BOE specification 2.10.11, DisplayIndicator",
+        "When the market widens it is displayed at its ranked price; with `adjust=multiple` it "
+        "follows as far as its limit. An opposite post-only order at the locking price moves its "
+        "ranked price one cent back.",
+        "It returns when that order goes.",
+    ),
+)
+
+
+class RankedNearItsDisplay(vk.Invariant["DisplaySliding"]):
+    """An order is never displayed beyond its ranked price, nor off the tick grid."""
+
+    def on_event(self, event: vk.Event) -> None:
+        if isinstance(event, vk.Rested | vk.Repriced) and event.display_price is not None:
+            order = self.exchange.orders[event.id]
+            on_grid = order.book.ticks.allows(event.display_price)
+            self.require(on_grid and order.side.reaches(event.price, event.display_price), order.id)
+
+
+class DisplaySliding(Linked):
+    """Rank an order at the away quote that it would lock, and display it one tick short."""
+
+    name = "display-sliding"
+    suite = "venuekit_conformance:suites/display-sliding"
+    rules = RULES
+    instructions = (
+        vk.Instruction(
+            "adjust",
+            "How far a slid order follows the market back toward its limit.",
+            vk.kinds.choice("single", "multiple"),
+        ),
+    )
+    invariants = (RankedNearItsDisplay,)
+    conflicts = ("price-adjust",)
+    precedes = ("linkage", "post-only")
+
+    def __init__(self) -> None:
+        self._locking = vk.PriceIndex()  # ranked at an away quote
+        self._short = vk.PriceIndex()  # ranked just short of an away quote that is off the grid
+        self._pushed = vk.PriceIndex()  # ranked a cent short of an order displayed here
+
+    @vk.hook(watched_by="linkage")
+    def remainder(self, order: vk.Order) -> vk.Rest | None:
+        book, side = order.book, order.side
+        away = self.linkage.away(book, side.opposite)
+        if away is None or not (
+            order.displays and order.may_reprice and side.reaches(order.limit, away)
+        ):
+            return None
+        ranked, shown = book.ticks.round(side, away), book.ticks.behind(side, away)
+        if ranked is None or shown is None or side.reaches(ranked, book.sides[-side].top):
+            return None
+        multiple = order.instructions.get("adjust") == "multiple"
+        order.notes[self.name] = order.limit if multiple else ranked
+        self.watch(book)
+        return vk.Rest(ranked, ("SLIDE-1", *order.why("may_reprice")), shown)
+
+    @vk.hook(watched=True)
+    def rest(self, order: vk.Order) -> None:
+        ceiling = order.noted(self.name)
+        if ceiling is None or order.display_price == ceiling:
+            return
+        side, own = order.side, order.book.sides[-order.side].top
+        if (
+            own is not None
+            and side.reaches(order.price, own - side * vk.CENT)
+            and order.price != ceiling
+        ):
+            self._pushed.add(order)
+        elif side.reaches(order.price, self.linkage.away(order.book, side.opposite)):
+            self._locking.add(order)
+        else:
+            self._short.add(order)
+
+    @vk.hook(watched=True)
+    def lift(self, order: vk.Order) -> None:
+        for index in self._locking, self._short, self._pushed:
+            index.discard(order)
+
+    @vk.hook
+    def settle(self, book: vk.Book) -> None:
+        """SLIDE-2."""
+        for side in vk.Side if book.state is vk.State.OPEN else ():
+            away, own = self.linkage.away(book, side.opposite), book.sides[-side].top
+            freed = [
+                *self._locking.short_of(book, side, away),
+                *self._short.short_of(book, side, away and (book.ticks.round(side, away) or away)),
+                *self._pushed.short_of(book, side, own and own - side * vk.CENT),
+            ]
+            for order in sorted(freed, key=lambda order: order.arrival):
+                if order.resting:
+                    self.exchange.rematch(order, "SLIDE-2", limit=order.noted(self.name))
+                    self._slide(order)
+            own = book.sides[-side].top
+            for index in self._locking, self._pushed:
+                for order in index.beyond(book, side, own and own - side):
+                    self._slide(order)
+
+    def _slide(self, order: vk.Order) -> None:
+        """Move the order as far as it may now go. Its display never retreats."""
+        if not order.resting:
+            return
+        book, side, was = order.book, order.side, order.display_price
+        away, own = self.linkage.away(book, side.opposite), book.sides[-side].top
+        ceiling, contra = order.noted(self.name), side.tightest(away, own)
+        ranked = side.tightest(ceiling, away and (book.ticks.round(side, away) or was))
+        if own is not None and side.reaches(ranked, own):
+            ranked = own - side * vk.CENT
+        shown = side.best(
+            was, side.tightest(ceiling, contra and (book.ticks.behind(side, contra) or was))
+        )
+        ranked = side.best(ranked, shown)
+        assert ranked is not None
+        if (ranked, shown) == (order.price, was):
+            self.lift(order)
+            self.rest(order)
+        else:
+            self.exchange.move(order, vk.Rest(ranked, "SLIDE-2", shown))
