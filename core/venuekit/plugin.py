@@ -54,6 +54,7 @@ class Plugin(Generic[S]):
     requires: ClassVar[tuple[str, ...]] = ()
     conflicts: ClassVar[tuple[str, ...]] = ()
     precedes: ClassVar[tuple[str, ...]] = ()  # its hooks are called before theirs, if present
+    follows: ClassVar[tuple[str, ...]] = ()  # and after theirs
     suite: ClassVar[str] = ""  # "package:folder"; by default, `suite` beside its module
     switch_rule: ClassVar[str] = ""  # the rule to cite where it is not enabled
     defaults: S = Settings()  # type: ignore[assignment]

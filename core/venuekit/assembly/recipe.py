@@ -64,7 +64,7 @@ class Recipe:
         return evolve(self, settings=self.settings + settings)
 
     def ordered(self) -> list[PluginClass]:
-        """The listed order, with each plugin brought just ahead of those that it precedes."""
+        """The listed order, with each plugin brought just ahead of any that it must precede."""
         done: list[PluginClass] = []
 
         def place(plugin: PluginClass, waiting: tuple[str, ...]) -> None:
@@ -73,7 +73,7 @@ class Recipe:
                 raise InputError(f"these plugins each say that they precede another: {circle}")
             if plugin not in done:
                 for other in self.plugins:
-                    if plugin.name in other.precedes:
+                    if plugin.name in other.precedes or other.name in plugin.follows:
                         place(other, (*waiting, plugin.name))
                 done.append(plugin)
 

@@ -80,13 +80,13 @@ def to_text(event: ev.Event) -> str:
 def _spell(values: dict[str, Any]) -> str:
     values.pop("time", None)
     words = []
-    for name, value in values.items():
+    for index, (name, value) in enumerate(values.items()):
         if name == "qty" and "price" in values:
             words.append(f"{value}@{values['price'] or 'market'}")
         elif value is not None and not (name == "price" and "qty" in values):
             word = write_name(value) if isinstance(value, str) else str(value).lower()
             label = name.removesuffix("_price").replace("_", "-")
-            words.append(word if name in _UNLABELLED else f"{label}={word}")
+            words.append(word if name in _UNLABELLED or not index else f"{label}={word}")
     return " ".join(words)
 
 

@@ -1,0 +1,102 @@
+"""The collar rules. They are written for a buy, and a sell mirrors them."""
+
+import venuekit as vk
+
+
+def _rule(number: int, paragraph: str, text: str, assumed: str = "") -> vk.Rule:
+    citation = f"NYSE American Rule 967NY{paragraph}"
+    return vk.Rule(f"COL-{number}", vk.Source.FILING, citation, text, assumed)
+
+
+RULES = (
+    _rule(
+        1,
+        "(a)(2)",
+        "The collar is set by class. It goes by the NBB, the order's own display included, and is "
+        "looked up at each step: 0.25 under 2.00, 0.40 through 5.00, and then 0.50.",
+        "0.50 holds through 10.00, then 0.80 through 20.00, then 1.00. A sell goes by the NBO.",
+    ),
+    _rule(
+        2,
+        "(a)(1) and (a)(3)",
+        "Market orders and marketable limit orders are collared: from the start if the NBBO is "
+        "wider than a collar, and otherwise in their balance. IOC, NOW, FOK and all-or-none "
+        "orders are not.",
+        "Nor are post-only orders, market makers' quotes, or complex orders.",
+    ),
+    _rule(
+        3,
+        "(a)(4)(B)",
+        "If none is collared on its side, a market order's collar execution price is one collar "
+        "above the NBB.",
+        "If the NBBO is no wider than a collar, it is the NBO.",
+    ),
+    _rule(
+        4,
+        "(a)(4)(B)(i) and (ii)",
+        "With no NBB a market buy starts at one collar, whatever is offered. With no NBO a market "
+        "sell is rejected.",
+    ),
+    _rule(
+        5,
+        "(a)(4)(C)",
+        "If none is collared on its side, a marketable limit order's collar execution price is "
+        "the NBO.",
+    ),
+    _rule(
+        6,
+        "(a)(4)(D)",
+        "The order trades and routes within the Collar Range, which reaches one collar past that "
+        "price but never past its limit. It remains eligible in that range while it is displayed.",
+        "An order that arrives inside the range trades with it at the arriving order's price.",
+    ),
+    _rule(
+        7,
+        "(a)(5)",
+        "If it does not trade, it is displayed at its collar execution price, and otherwise at its "
+        "last execution price. But with contra interest within a collar of that, it is displayed "
+        "at the higher of its collar execution price and its best execution that is a full collar "
+        "from that interest. The display becomes its collar execution price.",
+        "COL-6 and COL-7 run again only after a move under COL-9 to COL-11.",
+    ),
+    _rule(
+        8,
+        "(a)(5)",
+        "It is displayed on the tick grid.",
+        "It is rounded to the less aggressive tick, but each step moves it at least one.",
+    ),
+    _rule(
+        9,
+        "(a)(6)(A)",
+        "A better NBB becomes its new collar execution price, if it comes from another market, "
+        "from a quote here, or from a limit order within one collar. Its own display is not one.",
+    ),
+    _rule(
+        10,
+        "(a)(4)(A) and (a)(6)(B)",
+        "A later market or marketable limit order joins it. If that is a limit order more than one "
+        "collar above the display, both move up by one collar as it arrives.",
+    ),
+    _rule(
+        11,
+        "(a)(6)(C)",
+        "After a second with no such update, it moves one collar past its displayed price.",
+        "The second starts afresh after a halt, and is not restarted by a trade.",
+    ),
+    _rule(
+        12,
+        "(a)(6)(C) and (a)(7)",
+        "A limit order that reaches its limit rests there, and is no longer collared. A market "
+        "sell that reaches zero rests at the smallest tick.",
+    ),
+    _rule(
+        13,
+        "(a)(4)(E)",
+        "A collared market order that has exhausted its range is cancelled if there is no "
+        "Available Interest.",
+        "For a buy that means no displayed offer anywhere, and for a sell no displayed bid or "
+        "offer; collared orders do not count. One that cannot route is cancelled rather than "
+        "lock an away quote.",
+    ),
+    _rule(14, "(a)(8)", "At each price a collared order has the usual priority."),
+)

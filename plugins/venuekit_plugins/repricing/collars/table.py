@@ -1,0 +1,66 @@
+"""The collar table (COL-1), and the plugin's settings."""
+
+from attrs import field, frozen
+
+import venuekit as vk
+
+
+@frozen
+class Band:
+    """The collar for prices past the band before, and `below` or `through` this one's edge."""
+
+    collar: vk.Price
+    below: vk.Price | None = None
+    through: vk.Price | None = None
+
+    @property
+    def highest(self) -> vk.Price | None:
+        return self.through if self.below is None else self.below - 1
+
+
+def _check(_settings: object, _field: object, table: tuple[Band, ...]) -> None:
+    if not table:
+        raise ValueError("the table needs at least one entry")
+    covered = -1
+    for number, band in enumerate(table, 1):
+        highest, problem = band.highest, None
+        if band.collar <= 0:
+            problem = "the collar must be above zero"
+        elif band.below is not None and band.through is not None:
+            problem = "give below or through, not both"
+        elif number == len(table) and highest is not None:
+            problem = "this leaves a gap above it; the last entry has no below or through"
+        elif number < len(table) and highest is None:
+            problem = "only the last entry may leave out below or through"
+        elif highest is not None and highest <= covered:
+            problem = "it is out of order; each edge must be above the one before"
+        if problem:
+            raise ValueError(f"entry {number}: {problem}")
+        covered = highest or 0
+
+
+def _positive(_settings: object, _field: object, step: vk.Duration) -> None:
+    if step <= 0:
+        raise ValueError("the step must be longer than zero")
+
+
+@frozen
+class CollarSettings(vk.Settings):
+    """`table` lists bands in rising order, each with a `collar` and an upper edge, `below` or
+    `through`; the last has no edge. `step` is how long an order waits at each price.
+    """
+
+    table: tuple[Band, ...] = field(
+        validator=_check,
+        default=(
+            Band(vk.price("0.25"), below=vk.price("2.00")),
+            Band(vk.price("0.40"), through=vk.price("5.00")),
+            Band(vk.price("0.50"), through=vk.price("10.00")),
+            Band(vk.price("0.80"), through=vk.price("20.00")),
+            Band(vk.price("1.00")),
+        ),
+    )
+    step: vk.Duration = field(default=vk.duration("1s"), validator=_positive)
+
+    def collar(self, price: vk.Price) -> vk.Price:
+        return next(b.collar for b in self.table if b.highest is None or price <= b.highest)
