@@ -10,7 +10,7 @@ from venuekit.script.words import split, write_name
 
 _PIECE = re.compile(r'"(?:[^"\\]|\\.)*"|[=@,]|[^\s=@,"]+')
 _NUMBER = re.compile(r"[-+]?\$?[-+]?[\d.]+")
-_CITED = re.compile(r"\s\[([\w\s,-]+)\]$")
+_CITED = re.compile(r"\s\[([\w\s,:-]+)\]$")
 
 
 def _pieces(words: Sequence[str], ids: set[str]) -> list[object]:
@@ -52,7 +52,7 @@ def parts(line: Line) -> tuple[str, list[str]]:
 
 def agrees(line: Line, event: vk.Event) -> bool:
     (text, rules), actual = parts(line), vk.to_text(event)
-    if not set(rules) <= set(event.rules):
+    if not set(rules) <= {rule.upper() for rule in event.rules}:
         return False
     if text == actual:
         return True

@@ -13,6 +13,7 @@ class QuantityIsConserved(vk.Invariant[None]):
 
     def start(self) -> None:
         self._open = {id: order.open for id, order in self.exchange.orders.items()}
+        self._filled: set[str] = set()  # by this command; their legs may be still to print
 
     def on_event(self, event: vk.Event) -> None:
         if isinstance(event, vk.Accepted):
@@ -21,10 +22,14 @@ class QuantityIsConserved(vk.Invariant[None]):
         elif isinstance(event, vk.Replaced):
             self._open[event.id] = event.qty
         elif isinstance(event, vk.Traded):
-            known = all(id is None or id in self._open for id in (event.buy, event.sell))
+            known = all(
+                id is None or id in self._open or id in self._filled
+                for id in (event.buy, event.sell)
+            )
             self.require(known, f"{event.buy} or {event.sell} traded while not live")
             for order in self.parties(event):
                 self._spend(order.id, event.qty)
+                self._filled.add(order.id)
         elif isinstance(event, vk.Reduced | vk.Cancelled):
             self._spend(event.id, event.qty)
             ended = event.id not in self._open
@@ -33,6 +38,7 @@ class QuantityIsConserved(vk.Invariant[None]):
             self.require(event.qty == self._open.get(event.id), f"{event.id} rested {event.qty}")
 
     def after(self, books: Sequence[vk.Book]) -> None:
+        self._filled.clear()
         live = self.exchange.orders
         if len(live) != len(self._open):
             self.require(False, f"no event accounts for {sorted(live.keys() ^ self._open.keys())}")
@@ -126,7 +132,7 @@ class OnlyWhatIsDeclared(vk.Invariant[None]):
         reason = getattr(event, "reason", None)
         self.require(reason in self._reasons, f"the reason {reason} is not")
         for rule in event.rules:
-            self.require(rule in self.venue.rules, f"the rule {rule} is not")
+            self.require(rule.partition(":")[0] in self.venue.rules, f"the rule {rule} is not")
 
 
 KERNEL_INVARIANTS = (QuantityIsConserved, LimitsHold, IndexAgreesWithBooks, OnlyWhatIsDeclared)

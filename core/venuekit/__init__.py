@@ -25,8 +25,8 @@ from venuekit.kernel.events import (
 from venuekit.kernel.exchange import Exchange
 from venuekit.kernel.orders import WHOLE, Order, Tier, priority
 from venuekit.kernel.plan import Allocation, Cut, Fill, Plan, allocate, reach
-from venuekit.kernel.prices import CENT, Price, Side, Ticks
-from venuekit.listing import Appoint, Capacity, ListSeries
+from venuekit.kernel.prices import CENT, MAX_PRICE, Price, Side, Ticks
+from venuekit.listing import CENTS, Appoint, Capacity, ListSeries
 from venuekit.numbers import Duration, duration, format_price, price
 from venuekit.plugin import ANY, Plugin, Settings, command, hook
 from venuekit.queries import BboShown, BookShown, Interest, ShowBbo, ShowBook
@@ -40,6 +40,8 @@ from venuekit.venue import Venue
 __all__ = [
     "ANY",
     "CENT",
+    "CENTS",
+    "MAX_PRICE",
     "WHOLE",
     "Accepted",
     "Allocation",

@@ -7,9 +7,10 @@ from venuekit.venue import Venue
 
 
 def explain(venue: Venue, event: Event) -> list[dict[str, Any]]:
-    """For each rule behind the event: its id, plugin, source, citation and text."""
+    """For each rule behind the event: its id, plugin, source, citation, text and any step."""
     causes = []
-    for id in dict.fromkeys(event.rules):
+    steps = {id: step for id, _, step in (rule.partition(":") for rule in event.rules) if step}
+    for id in dict.fromkeys(rule.partition(":")[0] for rule in event.rules):
         if id not in venue.rules:
             causes.append({"rule": id, "plugin": "?", "citation": "not declared", "text": ""})
             continue
@@ -21,6 +22,7 @@ def explain(venue: Venue, event: Event) -> list[dict[str, Any]]:
                 "source": rule.source.value,
                 "citation": rule.authority,
                 "text": rule.text,
+                **({"step": steps[id].replace("-", " ")} if id in steps else {}),
             }
         )
     return causes
@@ -28,4 +30,7 @@ def explain(venue: Venue, event: Event) -> list[dict[str, Any]]:
 
 def explanation(venue: Venue, event: Event) -> str:
     """The same in one line, or an empty string."""
-    return "; ".join(f"{c['plugin']} {c['rule']} ({c['citation']})" for c in explain(venue, event))
+    return "; ".join(
+        f"{c['plugin']} {c['rule']}{', ' + c['step'] if 'step' in c else ''} ({c['citation']})"
+        for c in explain(venue, event)
+    )

@@ -8,7 +8,10 @@ from venuekit.kernel.prices import Price, Side
 
 @define(weakref_slot=False)
 class Event:
-    """The base of every event. `rules` holds the ids of the rules that caused it."""
+    """The base of every event. `rules` holds the ids of the rules that caused it.
+
+    After a rule's id may come the step within it that applied, as `RULE-1:first-step`.
+    """
 
     time: int
     rules: tuple[str, ...] = field(default=(), kw_only=True, eq=False)

@@ -76,9 +76,11 @@ class Exchange(Life):
 
     def submit(self, command: NewOrder) -> None:
         """Check, accept and process an order. Plugins call this through `later`."""
-        book = self.books.get(command.series) or self.find(command.series)  # type: ignore[arg-type]
-        if book is None:
-            return self.unlisted(command.id, command)
+        if (book := self.books.get(command.series)) is None:  # type: ignore[arg-type]
+            if (meant := self._translate(command)) is not command:
+                return self.submit(meant)
+            if (book := self.find(command.series)) is None:
+                return self.unlisted(command.id, command)
         order = self.prepare(command, book)
         if isinstance(order, Refusal):
             return self.reject(command.id, order)

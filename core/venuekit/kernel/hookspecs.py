@@ -22,7 +22,7 @@ class Specs(Protocol):
     def translate(self, command: Command) -> Command | None:
         """Does this command mean another?
 
-        Called: for a command that names an unlisted series, and for every replace.
+        Called: for a command that names an unlisted series, an order that names none, or a replace.
         Answers: the first command given, which must be of the same type, is applied in its place.
         May: change nothing.
         """

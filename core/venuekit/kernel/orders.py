@@ -95,6 +95,11 @@ class Order:
             self._notes = {}
         return self._notes
 
+    def stand_in(self, book: "Book", side: Side, qty: int) -> "Order":
+        """A market order that trades in this one's name in another book, within one plan."""
+        terms = self.firm, self.capacity, self.instructions, self.tags
+        return Order(self.id, book, side, qty, None, *terms)
+
     def noted(self, plugin: str) -> Any:
         """What that plugin remembers about this order, or None."""
         return None if self._notes is None else self._notes.get(plugin)

@@ -113,6 +113,10 @@ class Plan:
                 raise ValueError(f"the price is beyond the limit of {order.id}")
         self.steps.append(step)
 
+    def set_aside(self, order: Order, qty: int) -> None:
+        """Keep some of an order out of the rest of this plan."""
+        self._used[order] = self._used.get(order, 0) + qty
+
     def undo(self, length: int = 0) -> None:
         """Keep only the first `length` steps."""
         while len(self.steps) > length:

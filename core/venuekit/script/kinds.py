@@ -13,7 +13,7 @@ from venuekit.kernel.book import Book
 from venuekit.kernel.prices import Price, Side
 from venuekit.listing import Capacity
 from venuekit.queries import Interest
-from venuekit.script.words import Words, read_name, write_name
+from venuekit.script.words import Words, pieces, read_name, write_name
 
 __all__ = [
     "CAPACITY",
@@ -35,6 +35,7 @@ __all__ = [
     "Words",
     "choice",
     "draw_quote",
+    "pieces",
     "read_by",
 ]
 
@@ -47,6 +48,7 @@ class Dice(Protocol):
     random: Random
     book: Book  # the series that the command is about
     side: Side
+    size: int  # the quantity in its terms
 
     @property
     def now(self) -> int: ...
@@ -181,6 +183,6 @@ TERMS = Phrase(
     "QTY@PRICE",
     _read_terms,
     lambda terms: write_terms(*terms),
-    lambda dice: (dice.qty(), None if dice.random.random() < 0.06 else dice.price()),
+    lambda dice: (dice.size, None if dice.random.random() < 0.06 else dice.price()),
 )
 QUOTE = Phrase("QTY@BID x QTY@OFFER", _read_quote, _write_quote, draw_quote)

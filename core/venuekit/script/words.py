@@ -23,6 +23,11 @@ def split(line: str) -> list[str]:
     return words
 
 
+def pieces(word: str, separator: str) -> list[str]:
+    """Split a word at each separator that is not inside quotes."""
+    return re.findall(rf"(?:^|{separator})((?:{QUOTED}|[^{separator}])*+)", word)
+
+
 def read_name(word: str) -> str:
     """An id or a firm. In double quotes, with JSON's escapes, it may hold any character."""
     name = word

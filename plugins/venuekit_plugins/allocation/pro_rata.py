@@ -13,7 +13,9 @@ class SharesAddUp(vk.Invariant["ProRata"]):
 
     def on_event(self, event: vk.Event) -> None:
         if isinstance(event, vk.Traded) and "PRO-1" in event.rules:
-            self._shared.update(o for o in self.parties(event) if o.side is event.taker)
+            takers = (order for order in self.parties(event) if order.side is event.taker)
+            # A held order may have set some of itself aside for another market.
+            self._shared.update(order for order in takers if order.custody is None)
 
     def after(self, books: Sequence[vk.Book]) -> None:
         for order in self._shared:

@@ -44,8 +44,10 @@ class NoSelfTrade(vk.Invariant["TradePrevention"]):
 
     def on_event(self, event: vk.Event) -> None:
         if isinstance(event, vk.Traded) and event.buy is not None and event.sell is not None:
-            buy, sell = self.exchange.orders[event.buy], self.exchange.orders[event.sell]
-            self.require(not _own(buy, sell), f"{buy.id} and {sell.id} did")
+            buy, sell = map(self.exchange.orders.get, (event.buy, event.sell))
+            self.require(
+                not (buy and sell and _own(buy, sell)), f"{event.buy} and {event.sell} did"
+            )
 
 
 class TradePrevention(vk.Plugin):

@@ -58,5 +58,5 @@ FORM = vk.Form(
     },
     (vk.Option("firm", kinds.FIRM), vk.Option("capacity", kinds.CAPACITY)),
     weight=4,
-    favours=("firm", "post-only", "book-only"),
+    favours=("post-only", "book-only", "firm"),
 )

@@ -79,6 +79,7 @@ class BulkMessages(vk.Plugin[BulkSettings]):
     reasons = {
         "bulk-instruction": "A bulk message must be post-only or book-only.",
         "bulk-mtp": "A bulk message may not use this trade-prevention modifier.",
+        "bulk-strategy": "A bulk message may not quote a strategy.",
         "bulk-too-large": "The message has more bids and offers than the venue allows.",
         "market-maker-contra": "A book-only bulk entry would have traded with a market maker.",
         "not-appointed": "Only a market maker appointed in the class may send book-only entries.",
@@ -101,6 +102,8 @@ class BulkMessages(vk.Plugin[BulkSettings]):
     def admit(self, order: vk.Order) -> vk.Refusal | None:
         if order.limit is None:
             return vk.Refusal("bad-price", "BULK-1")
+        if order.book.ticks.signed:
+            return vk.Refusal("bulk-strategy", "BULK-1")
         if "book-only" in order.instructions and not (
             order.capacity == vk.Capacity.MARKET_MAKER
             and self.venue.appointed(order.firm, order.book.option_class)

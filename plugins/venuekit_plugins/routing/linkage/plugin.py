@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import cached_property, partial
 from itertools import count
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, ClassVar, TypeVar
 
 import venuekit as vk
 from venuekit_plugins.routing.linkage.invariants import NoNewLock, NoTradeThrough
@@ -200,7 +200,7 @@ class Linkage(vk.Plugin):
 class Linked(vk.Plugin[S]):
     """The base of a plugin that needs away quotes or the NBBO."""
 
-    requires = ("linkage",)
+    requires: ClassVar[tuple[str, ...]] = ("linkage",)
 
     @cached_property
     def linkage(self) -> Linkage:

@@ -1,0 +1,131 @@
+"""The `aim` plugin: entering a pair of orders, crossing two customers, and ending early."""
+
+from attrs import frozen
+
+import venuekit as vk
+from venuekit_plugins.auctions.aim.auction import AimAuction, Initiator
+from venuekit_plugins.auctions.aim.command import FORM, Aim
+from venuekit_plugins.auctions.aim.entry import Entry
+from venuekit_plugins.auctions.aim.rules import REASONS, RULES
+from venuekit_plugins.auctions.auction import Auctioneer, AuctionSettings
+from venuekit_plugins.routing.linkage import Linked
+
+
+@frozen
+class AimSettings(AuctionSettings):
+    """`period` is how long the auction runs: at most a second."""
+
+
+class AgencyOrderFills(vk.Invariant["Improvement"]):
+    """An agency order fills in full, unless trading stops or a customer blocks its cross."""
+
+    def on_event(self, event: vk.Event) -> None:
+        if not isinstance(event, vk.Cancelled | vk.Reduced | vk.Rested):
+            return
+        if self.exchange.orders[event.id].instructions.get("aim") == "agency":
+            excused = getattr(event, "reason", "") in ("halted", "closed", "customer-resting")
+            self.require(excused, f"{event.id} had {event.qty} left")
+
+
+class Improvement(Auctioneer[AimSettings], Linked[AimSettings]):
+    """The Automated Improvement Mechanism: a paired order, auctioned for a better price."""
+
+    name = "aim"
+    suite = "venuekit_conformance:suites/aim"
+    rules = RULES
+    reasons = REASONS
+    instructions = (
+        vk.Instruction(
+            "aim", "Its part in an AIM pair.", vk.kinds.choice("agency", "initiator"), internal=True
+        ),
+    )
+    invariants = (AgencyOrderFills,)
+    defaults = AimSettings()
+    requires = ("auction", "linkage")
+
+    @vk.command(FORM)
+    def submit(self, aim: Aim) -> None:
+        exchange = self.exchange
+        if (book := exchange.find(aim.series)) is None:
+            return exchange.unlisted(aim.id, aim)
+        orders = self._prepare(aim, book)
+        if isinstance(orders, vk.Refusal):
+            return exchange.reject(aim.id, orders)
+        for order in orders:
+            exchange.accept(order)
+        agency, *parts = orders
+        if aim.customer_cross:
+            return self._cross_customers(agency, parts)
+        for part in parts:
+            exchange.hold(part, Initiator())
+        auction = AimAuction(self, aim, agency, parts)
+        exchange.hold(agency, auction)
+        return auction.sweep() if aim.sweep else None
+
+    @vk.hook
+    def admit(self, order: vk.Order) -> None:
+        order.give("AIM-1", ticks=vk.CENTS)
+
+    @vk.hook(watched=True)
+    def arrive(self, order: vk.Order) -> None:
+        unrelated = not order.instructions.keys() & {"aim", "auction"}
+        if unrelated and order.capacity == vk.Capacity.CUSTOMER:
+            self._end_early(order, order.limit)
+
+    @vk.hook(watched=True)
+    def rest(self, order: vk.Order) -> None:
+        assert order.price is not None
+        customer = order.capacity == vk.Capacity.CUSTOMER
+        self._end_early(order, order.price if customer else order.price - order.side)
+
+    def _end_early(self, order: vk.Order, price: vk.Price | None) -> None:
+        """AIM-9: end each auction on the order's side whose stop price `price` reaches."""
+        for auction in self.running(order.book):
+            if auction.side is order.side and order.side.reaches(price, auction.stop):
+                auction.end("same-side-order", "AIM-9")
+
+    def _prepare(self, aim: Aim, book: vk.Book) -> list[vk.Order] | vk.Refusal:
+        """The agency order and then the initiator's parts, if all of them may be accepted."""
+        if book.state is not vk.State.OPEN:
+            return vk.Refusal(book.state.value, "BOOK-8")
+        if aim.price is None:
+            return vk.Refusal("bad-price", "AIM-1")
+        words: dict[str, object] = {"aim": "agency"} | (
+            {"iso": True} if aim.iso or aim.sweep else {}
+        )
+        terms = vk.NewOrder(
+            aim.id, None, aim.side, aim.qty, aim.price, aim.firm, aim.capacity, words
+        )
+        prepared = [self.exchange.prepare(terms, book)]
+        for part in aim.contra if isinstance(prepared[0], vk.Order) else ():
+            # To auto-match, the initiator must be willing to go past the stop price.
+            limit, qty = aim.price, aim.qty if part.qty is None else part.qty
+            if aim.auto_match:
+                limit = vk.CENT if aim.side is vk.Side.BUY else vk.MAX_PRICE
+            who = aim.contra_firm, aim.contra_capacity, {"aim": "initiator"}
+            terms = vk.NewOrder(part.id, None, aim.side.opposite, qty, limit, *who)
+            prepared.append(self.exchange.prepare(terms, book))
+        refusal = next((each for each in prepared if isinstance(each, vk.Refusal)), None)
+        refusal = refusal or Entry(self, aim, book, aim.price).refusal()
+        return refusal or [each for each in prepared if isinstance(each, vk.Order)]
+
+    def _cross_customers(self, agency: vk.Order, parts: list[vk.Order]) -> None:
+        """AIM-14."""
+        price, plan = agency.limit, vk.Plan()
+        assert price is not None
+        if any(_customer_rests(agency.book, side, price) for side in vk.Side):
+            for order in (agency, *parts):
+                self.exchange.cancel(order, "customer-resting", "AIM-14")
+            return
+        for part in parts:
+            plan.add(vk.Fill(agency, part, part.open, price, ("AIM-14",), cross=True))
+        self.exchange.commit(plan)
+
+
+def _customer_rests(book: vk.Book, side: vk.Side, price: vk.Price) -> bool:
+    for order in book.sides[side]:
+        if not side.reaches(order.price, price):
+            break
+        if order.price == price and order.capacity == vk.Capacity.CUSTOMER:
+            return True
+    return False

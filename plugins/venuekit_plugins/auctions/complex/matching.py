@@ -1,0 +1,166 @@
+"""Planning a complex order against its own book, any responses, and the legs (CPX-3 to CPX-5)."""
+
+from collections.abc import Iterator, Sequence
+from heapq import merge
+from itertools import groupby
+
+from attrs import define
+
+import venuekit as vk
+from venuekit_plugins.auctions.complex.pricing import Market, leg_prices
+from venuekit_plugins.auctions.complex.strategy import Leg, Strategy
+
+
+@define
+class Lot:
+    """So many units that the legs offer at one net price."""
+
+    units: int
+    net: vk.Price
+    for_customers: int  # the units that it takes to fill the customers in it
+    worst: list[vk.Price]  # in each leg
+
+
+def _is_customer(order: vk.Order) -> bool:
+    return order.capacity == vk.Capacity.CUSTOMER
+
+
+def _divisible(order: vk.Order) -> bool:
+    return not order.min_trade
+
+
+class Match:
+    """Adds one complex order's trades to a plan."""
+
+    def __init__(self, strategy: Strategy, order: vk.Order, plan: vk.Plan) -> None:
+        self.strategy = strategy
+        self.order = order
+        self.side = order.side
+        self.plan = plan
+
+    def run(
+        self, limit: vk.Price | None, responses: Sequence[vk.Order] = (), *, legging: bool = True
+    ) -> None:
+        """CPX-3, as far as `limit`."""
+        if not self.strategy.trading:
+            return
+        for price, contras in groupby(self._contras(responses), key=lambda contra: contra[0]):
+            if not self.plan.left(self.order) or not self.side.reaches(limit, price):
+                break
+            if legging:
+                self._leg_in(price - self.side)
+                self._leg_in(price, customers_only=True)
+            self._cross(price, (contra[1:] for contra in contras))
+        if legging:
+            self._leg_in(limit)
+
+    def _contras(
+        self, responses: Sequence[vk.Order]
+    ) -> Iterator[tuple[vk.Price, vk.Tier, vk.Order]]:
+        """Complex orders and responses together: by price, tier and time."""
+
+        def rank(contra: tuple[vk.Price, vk.Tier, vk.Order]) -> tuple[int, int, int]:
+            return self.side * contra[0], contra[1], contra[2].stamp
+
+        queues = self.order.book.sides[-self.side].queues()
+        resting = ((queue.price, queue.tier, order) for queue in queues for order in queue.orders)
+        answers = [(r.limit, vk.Tier.DISPLAYED, r) for r in responses if r.limit is not None]
+        return merge(resting, sorted(answers, key=rank), key=rank)
+
+    def _cross(self, net: vk.Price, contras: Iterator[tuple[vk.Tier, vk.Order]]) -> None:
+        """CPX-5."""
+        plan, legs = self.plan, self.strategy.legs
+        prices = leg_prices([self._market(leg) for leg in legs], net)
+        if prices is None:
+            return plan.cite("CPX-5")
+        for tier, contra in contras:
+            if not (before := plan.left(self.order)):
+                break
+            qty = plan.offered(contra, tier) if contra.resting else contra.open
+            step = "CPX-3:complex-orders" if contra.resting else "CPX-3:responses"
+            if plan.meet(self.order, contra, qty, net, "CPX-3", step):
+                units = before - plan.left(self.order)
+                for leg, price in zip(legs, prices, strict=True):
+                    ours, theirs = (self._stand_in(o, leg, units) for o in (self.order, contra))
+                    plan.add(vk.Fill(ours, theirs, ours.open, price, ("CPX-5",), cross=True))
+        return None
+
+    def _market(self, leg: Leg) -> Market:
+        """A leg's best bid and offer, once the trades planned so far are made."""
+        best: dict[vk.Side, vk.Price | None] = dict.fromkeys(vk.Side)
+        customer = dict.fromkeys(vk.Side, False)
+        for side in vk.Side:
+            for order in filter(self.plan.left, leg.book.sides[side].displayed()):
+                if best[side] is not None and not side.reaches(order.price, best[side]):
+                    break
+                if (top := side.best(best[side], order.display_price)) == order.display_price:
+                    customer[side] = _is_customer(order) or (customer[side] and top == best[side])
+                    best[side] = top
+        buy, sell = vk.Side
+        return Market(leg.ratio, best[buy], best[sell], customer[buy], customer[sell])
+
+    def _leg_in(self, limit: vk.Price | None, *, customers_only: bool = False) -> None:
+        """CPX-4: take lot after lot from the legs."""
+        while (left := self.plan.left(self.order)) and (lot := self._next_lot()) is not None:
+            units = min(left, lot.for_customers if customers_only else lot.units)
+            step = "CPX-3:customers-in-the-legs" if lot.for_customers else "CPX-3:legs"
+            if not (units and self.side.reaches(limit, lot.net) and self._take(lot, units, step)):
+                return
+
+    def _take(self, lot: Lot, units: int, step: str) -> bool:
+        """Plan every leg of these units at the lot's price, or none."""
+        plan, start, cited = self.plan, len(self.plan.steps), self.plan.cited
+        plan.add(vk.Fill(self.order, None, units, lot.net, ("CPX-2", "CPX-3", step, *cited)))
+        plan.cite("CPX-4")
+        cost, whole = 0, True
+        for leg, worst in zip(self.strategy.legs, lot.worst, strict=True):
+            stand_in, first = self._stand_in(self.order, leg, units), len(plan.steps)
+            plan.take(stand_in, worst, _divisible)
+            fills = [step for step in plan.steps[first:] if isinstance(step, vk.Fill)]
+            whole &= not plan.left(stand_in) and len(fills) == len(plan.steps) - first
+            cost += leg.side(vk.Side.BUY) * sum(fill.qty * fill.price for fill in fills)
+        plan.cited = cited
+        if whole and cost == units * lot.net:
+            return True
+        plan.undo(start)
+        return False
+
+    def _next_lot(self) -> Lot | None:
+        """All that each leg's best price can fill; or else one unit, over several prices."""
+        lot = Lot(vk.WHOLE, 0, 0, [])
+        for leg in self.strategy.legs:
+            size = needed = abs(leg.ratio)
+            for price, qty, customers in self._depth(leg):
+                if needed == size:
+                    lot.units = min(lot.units, max(1, qty // size))
+                lot.for_customers = max(lot.for_customers, -(-customers // size))
+                lot.net += leg.side(vk.Side.BUY) * min(needed, qty) * price
+                if (needed := needed - qty) <= 0:
+                    lot.worst.append(price)
+                    break
+            else:
+                return None
+        lot.for_customers = min(lot.for_customers, lot.units)
+        return lot
+
+    def _depth(self, leg: Leg) -> Iterator[tuple[vk.Price, int, int]]:
+        """Each price that a leg may trade at, with what all, and what customers, offer there."""
+        stand_in = self._stand_in(self.order, leg, 1)
+        furthest, queues = vk.reach(stand_in)[0], leg.book.sides[-stand_in.side].queues()
+        for price, tiers in groupby(queues, key=lambda queue: queue.price):
+            if not stand_in.side.reaches(furthest, price):
+                return
+            qty = customers = 0
+            for queue in tiers:
+                for order in filter(_divisible, queue.orders):
+                    qty += (offered := self.plan.offered(order, queue.tier))
+                    customers += offered * (_is_customer(order) and queue.tier is vk.Tier.DISPLAYED)
+            if qty:
+                yield price, qty, customers
+
+    @staticmethod
+    def _stand_in(order: vk.Order, leg: Leg, units: int) -> vk.Order:
+        stand_in = order.stand_in(leg.book, leg.side(order.side), units * abs(leg.ratio))
+        # CPX-4: a leg is protected even if the order is marked as a sweep.
+        stand_in.instructions = {k: v for k, v in order.instructions.items() if k != "iso"}
+        return stand_in
