@@ -16,7 +16,8 @@ class CustomersFirst(vk.Invariant["CustomerPriority"]):
         for maker in self.parties(event):
             if maker.side is event.taker or not maker.shown or _is_customer(maker):
                 continue
-            if self.venue.enabled(self.plugin, maker.book.option_class):
+            ranked = maker.price == event.price and not maker.book.ticks.signed
+            if ranked and self.venue.enabled(self.plugin, maker.book.option_class):
                 self._check(maker)
 
     def _check(self, maker: vk.Order) -> None:

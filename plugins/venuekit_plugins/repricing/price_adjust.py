@@ -134,7 +134,8 @@ class PriceAdjust(Linked):
             order.notes[self.name] = order.book.ticks.round(order.side, locked)
         else:
             order.notes[self.name] = order.limit
-        return vk.Rest(price, ("PA-1", *order.why("may_take", "may_route", "may_reprice")))
+        rules = ("PA-1", "LINK-2") if obstacle is Obstacle.SHORT_OF_AWAY else ("PA-1",)
+        return vk.Rest(price, (*rules, *order.why("may_take", "may_route", "may_reprice")))
 
     @vk.hook(carrying=vk.ANY, watched_by="linkage")
     def rest(self, order: vk.Order) -> None:

@@ -74,15 +74,18 @@ class Match:
         if prices is None:
             return plan.cite("CPX-5")
         for tier, contra in contras:
-            if not (before := plan.left(self.order)):
+            if not plan.left(self.order):
                 break
             qty = plan.offered(contra, tier) if contra.resting else contra.open
             step = "CPX-3:complex-orders" if contra.resting else "CPX-3:responses"
-            if plan.meet(self.order, contra, qty, net, "CPX-3", step):
-                units = before - plan.left(self.order)
-                for leg, price in zip(legs, prices, strict=True):
-                    ours, theirs = (self._stand_in(o, leg, units) for o in (self.order, contra))
-                    plan.add(vk.Fill(ours, theirs, ours.open, price, ("CPX-5",), cross=True))
+            if not plan.meet(self.order, contra, qty, net, "CPX-3", step):
+                continue
+            if isinstance(fill := plan.steps[-1], vk.Fill) and fill.price != net:
+                plan.undo(len(plan.steps) - 1)  # a screen moved it off the price of these legs
+                continue
+            for leg, price in zip(legs, prices, strict=True):
+                ours, theirs = (self._stand_in(o, leg, fill.qty) for o in (self.order, contra))
+                plan.add(vk.Fill(ours, theirs, ours.open, price, ("CPX-5",), cross=True))
         return None
 
     def _market(self, leg: Leg) -> Market:

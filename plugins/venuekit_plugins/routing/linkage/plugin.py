@@ -140,6 +140,8 @@ class Linkage(vk.Plugin):
     ) -> vk.At | None:
         """Protect the resting order too, and say which exception lets a trade through."""
         book, side, iso = resting.book, resting.side, "iso" in incoming.instructions
+        if book.ticks.signed:
+            return None  # a strategy has no national market
         rules: tuple[str, ...] = ()
         if not (resting.shown and resting.display_price == price):
             protected = book.sides[-side].top if iso else self.national(book, side.opposite)
