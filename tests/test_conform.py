@@ -90,8 +90,9 @@ def suite(install, write, tmp_path, monkeypatch):
     return write("suite/a.vk", "plugins suited\nseries X\ngiven buy A 1@1 suited\n")
 
 
-def test_a_plugins_name_runs_its_suite(cli, suite):
-    assert cli("conform", "suited").stdout == "1 passed, 0 failed, 0 skipped\n"
+def test_a_plugins_name_runs_its_suite_and_then_the_kernels(cli, suite):
+    kernel = int(cli("conform", "kernel").stdout.split()[0])
+    assert cli("conform", "suited").stdout == f"{kernel + 1} passed, 0 failed, 0 skipped\n"
 
 
 def test_changed_settings_excuse_a_shipped_case_but_not_a_users_own(cli, write, suite):

@@ -5,7 +5,7 @@ import pytest
 import venuekit as vk
 from support import listed, play
 
-SESSION = ("sell A 1@1", "buy B 2@1", "replace B 3@1", "halt")
+SESSION = ("series ABC", "sell A 1@1", "buy B 2@1", "replace B 3@1", "halt")
 
 
 def plugin_with(hook, body):
@@ -23,14 +23,14 @@ def divide(plugin):
 @pytest.mark.parametrize(
     ("hook", "line"),
     [
-        *((hook, 0) for hook in ("admit", "arrive", "intercept", "match", "remainder", "rest")),
-        *((hook, 1) for hook in ("bound", "allocate", "screen", "fill", "lift")),
-        ("translate", 2),
-        ("transition", 3),
+        *((hook, 1) for hook in ("admit", "arrive", "intercept", "match", "remainder", "rest")),
+        *((hook, 2) for hook in ("bound", "allocate", "screen", "fill", "lift")),
+        ("translate", 1),
+        ("transition", 0),
     ],
 )
 def test_an_exception_names_plugin_hook_and_command(hook, line):
-    venue = listed(plugin_with(hook, divide))
+    venue = vk.Venue.of(plugin_with(hook, divide))
     with pytest.raises(vk.PluginError, match=f"faulty failed in {hook} .*ZeroDivision") as caught:
         play(venue, *SESSION)
     assert caught.value.command == venue.language.read(SESSION[line].split())

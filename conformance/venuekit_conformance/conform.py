@@ -1,45 +1,130 @@
 """`venuekit conform`."""
 
 from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from typing import IO
 
 import click
 
-from venuekit.assembly import recipe
-from venuekit.venue import Venue
-from venuekit_conformance import discovery
+import venuekit as vk
+from venuekit.assembly import installed, recipe
+from venuekit.assembly.recipe import Recipe
+from venuekit.rules import KERNEL
+from venuekit_conformance import discovery, known_failures
 from venuekit_conformance.runner import Outcome, Status, run_case
 
 _COLOURS = {"-": "red", "+": "green"}
 
 
-def _show(outcome: Outcome, verbose: bool) -> None:
+def _show(outcome: Outcome, verbose: bool) -> Outcome:
     if outcome.status is Status.FAILED:
         click.echo(f"{click.style('FAIL', fg='red', bold=True)} {outcome.heading}")
         for line in outcome.detail.splitlines():
             click.secho(f"    {line}", fg=_COLOURS.get(line[:1]))
     elif verbose:
-        click.echo(
-            f"{outcome.status} {outcome.heading}" + f": {outcome.detail}" * bool(outcome.detail)
-        )
+        detail = f": {outcome.detail}" if outcome.detail else ""
+        click.echo(f"{outcome.status} {outcome.heading}{detail}")
+    return outcome
+
+
+def _outcomes(
+    targets: Sequence[str], venue: Recipe | None, run: Callable[..., Outcome], with_kernel: bool
+) -> Iterator[Outcome]:
+    for target in targets:
+        shipped = discovery.is_suite(target)
+        for case in discovery.cases(discovery.files(target)):
+            yield run(case, venue, shipped=shipped)
+        if with_kernel and shipped and target.lower() != KERNEL:
+            loaded = Recipe(target).adding([target.lower()])
+            for case in discovery.cases(discovery.files(KERNEL)):
+                yield run(case, loaded, shipped=True)
+
+
+def _uncited(targets: Sequence[str]) -> Iterator[str]:
+    """A rule that only shows where two plugins meet may be cited in the other's suite."""
+    plugins = [t.lower() for t in targets if discovery.is_suite(t) and t.lower() != KERNEL]
+    waiting = {rule.id.upper(): name for name in plugins for rule in installed.plugin(name).rules}
+    for suite in dict.fromkeys([*plugins, *discovery.every_suite()]):
+        for case in discovery.cases(discovery.files(suite)) if waiting else ():
+            for rule in case.header.rules:
+                waiting.pop(rule, None)
+    return (f"{name} declares {rule}, and no case cites it" for rule, name in waiting.items())
 
 
 @click.command()
 @click.argument("targets", metavar="[PLUGIN|PATH]...", nargs=-1)
 @click.option("--venue", "name", metavar="V", help="Run the cases that apply on this venue.")
+@click.option("--engine", metavar="CMD", help="Test the engine that this command starts.")
+@click.option("--exact", is_flag=True, help="Hold an engine to every event, in order.")
+@click.option(
+    "--timeout",
+    type=click.FloatRange(0.01, 3600),
+    default=5.0,
+    metavar="SECONDS",
+    help="How long an engine may take over one message. [default: 5]",
+)
+@click.option("--expected-failures", "listed", metavar="FILE", help="A TOML file that lists them.")
+@click.option("--junit", type=click.File("wb", lazy=False), metavar="OUT", help="Write JUnit XML.")
+@click.option("--update", is_flag=True, help="Offer to rewrite expected events that differ.")
 @click.option("-v", "--verbose", is_flag=True, help="List the cases that pass or are skipped, too.")
-def conform(targets: tuple[str, ...], name: str | None, verbose: bool) -> None:
-    """Run conformance cases: by default, every installed plugin's and the kernel's."""
-    venue = None if name is None else recipe.load(name)
-    if venue is not None:
-        Venue(venue)
-    counts: Counter[Status] = Counter()
-    for target in targets or discovery.every_suite():
-        for case in discovery.cases(discovery.files(target)):
-            outcome = run_case(case, venue, shipped=discovery.is_suite(target))
-            counts[outcome.status] += 1
-            _show(outcome, verbose)
-    click.echo(", ".join(f"{counts[status]} {status}" for status in Status))
-    if not counts[Status.PASSED] + counts[Status.FAILED]:
+def conform(
+    targets: tuple[str, ...],
+    name: str | None,
+    engine: str | None,
+    exact: bool,
+    timeout: float,
+    listed: str | None,
+    junit: IO[bytes] | None,
+    update: bool,
+    verbose: bool,
+) -> None:
+    """Run conformance cases: by default, every installed plugin's and the kernel's.
+
+    For a PLUGIN, run its cases, and then the kernel's with that plugin loaded.
+    """
+    if (update and engine) or (exact and not engine):
+        raise click.UsageError("--exact needs --engine, and --update does not go with it")
+    venue = None if name is None else vk.Venue(recipe.load(name)).recipe
+    known = known_failures.KnownFailures(
+        {
+            **(venue.expected_failures if venue else {}),
+            **(known_failures.read(listed) if listed else {}),
+        }
+    )
+    chosen = targets or discovery.every_suite()
+    if update:
+        from venuekit_conformance.authoring.update import offer_update
+
+        for path in (path for target in chosen for path in discovery.files(target)):
+            offer_update(path, venue)
+    with ExitStack() as stack:
+        run = run_case
+        if engine is not None:
+            from venuekit_conformance.engines.judge import Judge
+            from venuekit_conformance.engines.process import Engine
+
+            run = Judge(stack.enter_context(Engine(engine, timeout)), exact).run_case
+        with_kernel = bool(targets) and venue is None and engine is None
+        outcomes = [
+            _show(known.excuse(o), verbose) for o in _outcomes(chosen, venue, run, with_kernel)
+        ]
+    for stale in known.stale():
+        outcomes = [o for o in outcomes if o.case is not stale.case] + [_show(stale, verbose)]
+    uncited = list(_uncited(chosen)) if venue is None and engine is None else []
+    if junit is not None:
+        from venuekit_conformance.junit import report
+
+        junit.write(report(outcomes))
+    _sum_up(Counter(outcome.status for outcome in outcomes), uncited)
+
+
+def _sum_up(counts: Counter[Status], uncited: list[str]) -> None:
+    for problem in uncited:
+        click.echo(f"{click.style('UNCITED', fg='red', bold=True)} {problem}")
+    shown = [status for status in Status if counts[status] or status is not Status.EXPECTED]
+    click.echo(", ".join(f"{counts[status]} {status}" for status in shown))
+    if counts.total() == counts[Status.SKIPPED]:
         raise click.ClickException("no case ran")
-    if counts[Status.FAILED]:
+    if counts[Status.FAILED] or uncited:
         raise SystemExit(1)

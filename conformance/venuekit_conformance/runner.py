@@ -17,6 +17,7 @@ class Status(StrEnum):
     PASSED = "passed"
     FAILED = "failed"
     SKIPPED = "skipped"
+    EXPECTED = "failed as expected"
 
 
 @define
@@ -81,7 +82,9 @@ def _run(case: Case, made_from: Recipe) -> Outcome:
     return Outcome(case, Status.PASSED)
 
 
-def failure(case: Case, step: Step, problems: list[str]) -> Outcome:
+def failure(case: Case, step: Step | None, problems: list[str]) -> Outcome:
+    if step is None:
+        return Outcome(case, Status.FAILED, "\n".join(problems))
     return Outcome(case, Status.FAILED, "\n".join([step.line.text, *problems]), step.line.number)
 
 

@@ -30,7 +30,7 @@ def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("venuekit-1252", _as_windows_1252)
 
 
-def _encoding(head: bytes) -> str:
+def encoding_of(head: bytes) -> str:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
@@ -88,7 +88,7 @@ class TextFile:
             import gzip
 
             raw = stack.enter_context(gzip.GzipFile(fileobj=raw))
-        encoding = _encoding(raw.peek(4)[:4])
+        encoding = encoding_of(raw.peek(4)[:4])
         errors = "venuekit-1252" if encoding == "utf-8-sig" else "strict"
         text = io.TextIOWrapper(cast("IO[bytes]", raw), encoding, errors)
         stack.callback(text.detach)

@@ -78,7 +78,8 @@ KERNEL_RULES = (
         Source.ASSUMED,
         "",
         "A series that is not open does not trade. It accepts cancels and smaller sizes, and "
-        "rejects new orders unless a plugin queues them.",
+        "rejects new orders unless a plugin queues them. Likewise it cancels an order that comes "
+        "back from another market or an auction.",
     ),
 )
 

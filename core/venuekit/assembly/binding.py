@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from operator import itemgetter
 from types import FrameType
 from typing import Any
@@ -37,7 +38,7 @@ class Binding:
         self.bits: dict[tuple[str, str], int] = {}
         for plugin in plugins:
             self._bit("watch", plugin.name)
-        manager = pluggy.PluginManager("venuekit")
+        manager = _Manager("venuekit")
         manager.add_hookspecs(Specs)
         for plugin in plugins:
             _register(manager, plugin)
@@ -95,18 +96,29 @@ def blame(
     return sure or likely
 
 
+class _Manager(pluggy.PluginManager):
+    def parse_hookimpl_opts(self, plugin: object, name: str) -> Any:
+        """Look only at hooks' names, which is far quicker. `_check` has seen to misspelt ones."""
+        return super().parse_hookimpl_opts(plugin, name) if name in HOOKS else None
+
+
+@cache
+def _check(plugin: Any) -> None:
+    for name, method in inspect.getmembers(plugin, inspect.isfunction):
+        if not hasattr(method, "venuekit_impl"):
+            if name in HOOKS:
+                raise InputError(f"{name} is a hook's name; mark it with @venuekit.hook")
+        elif name not in HOOKS:
+            raise unknown("hook", name, HOOKS)
+        else:
+            for parameter in inspect.signature(method).parameters.values():
+                if parameter.default is not parameter.empty:
+                    raise InputError(f"{name} may not give {parameter.name} a default")
+
+
 def _register(manager: pluggy.PluginManager, plugin: Plugin[Any]) -> None:
     try:
-        for name, method in inspect.getmembers(type(plugin), inspect.isfunction):
-            if not hasattr(method, "venuekit_impl"):
-                if name in HOOKS:
-                    raise InputError(f"{name} is a hook's name; mark it with @venuekit.hook")
-            elif name not in HOOKS:
-                raise unknown("hook", name, HOOKS)
-            else:
-                for parameter in inspect.signature(method).parameters.values():
-                    if parameter.default is not parameter.empty:
-                        raise InputError(f"{name} may not give {parameter.name} a default")
+        _check(type(plugin))  # type: ignore[arg-type]
         manager.register(plugin, plugin.name)
         manager.check_pending()
     except (ValueError, pluggy.PluginValidationError) as error:

@@ -15,24 +15,25 @@ PluginClass = type[Plugin[Any]]
 
 
 @cache
-def _everything() -> metadata.EntryPoints:
-    found = metadata.entry_points()
-    groups = sorted(group for group in found.groups if group.startswith("venuekit."))
-    return metadata.EntryPoints(point for group in groups for point in found.select(group=group))
+def _everything() -> dict[str, dict[str, list[metadata.EntryPoint]]]:
+    groups: dict[str, dict[str, list[metadata.EntryPoint]]] = {}
+    for point in (p for dist in metadata.distributions() for p in dist.entry_points):
+        groups.setdefault(point.group, {}).setdefault(point.name, []).append(point)
+    return groups
 
 
 def names(group: str) -> list[str]:
     """The names that installed packages offer in an entry-point group."""
-    return sorted(_everything().select(group=group).names)
+    return sorted(_everything().get(group, ()))
 
 
 def entry_point(group: str, name: str) -> metadata.EntryPoint:
     what = group.removeprefix("venuekit.").removesuffix("s")
-    points = list(_everything().select(group=group, name=name))
+    points = _everything().get(group, {}).get(name)
     if not points:
         raise unknown(what, name, names(group))
     if len({point.value for point in points}) > 1:
-        owners = " and ".join(sorted(p.dist.name if p.dist else p.value for p in points))
+        owners = " and ".join(sorted({p.dist.name if p.dist else p.value for p in points}))
         raise InputError(f"the {what} name {name!r} is claimed by both {owners}; uninstall one")
     return points[0]
 

@@ -66,5 +66,9 @@ class Custody:
         """A cancel or replace has come. To make it wait, keep `retry` for later and say True."""
         return False
 
+    def filled(self, order: Order) -> None:
+        """The order has been filled while it was held here."""
+        self.lost(order)
+
     def lost(self, order: Order) -> None:
-        """The order was filled, cancelled or replaced while it was held here."""
+        """The order has been cancelled or replaced while it was held here."""

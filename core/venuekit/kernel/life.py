@@ -137,10 +137,11 @@ class Life:
                 raise book.wiring.misanswered(hook, answer)
         else:
             plan.take(order, limit)
-        if not self.commit(plan):
-            # Nothing trades, but a screen that would have ended the order still does.
+        unfilled = order.min_fill and not any(isinstance(step, Fill) for step in plan.steps)
+        # If nothing is done, a screen that would have ended an arriving order still does.
+        if (unfilled or not self.commit(plan)) and not order.resting and not plan.left(order):
             last = plan.steps[-1]
-            if isinstance(last, Cut) and last.order is order and not plan.left(order):
+            if isinstance(last, Cut) and last.order is order:
                 self.cancel(order, last.reason, *last.rules)
         return plan.cited
 
@@ -255,13 +256,13 @@ class Life:
         """Take `qty` off the order, `displayed` of it from the display. It keeps its place."""
         left = order.open - qty
         if not left:
-            return self._finish(order)
+            return self._finish(order, filled=True)
         if order.resting:
             self._unfile(order, min(max(order.shown - displayed, 0), left), left)
         order.open = left
         return self.touch(order.book)
 
-    def _finish(self, order: Order) -> None:
+    def _finish(self, order: Order, *, filled: bool = False) -> None:
         """Nothing of a finished order lingers (BOOK-6)."""
         if order.resting:
             self._lift(order)
@@ -275,4 +276,4 @@ class Life:
             self.timers.stop(timer)
         if (custody := order.custody) is not None:
             order.custody = None
-            custody.lost(order)
+            (custody.filled if filled else custody.lost)(order)

@@ -55,6 +55,9 @@ class Work:
                 book, _ = self._changed.popitem(last=False)
                 for settle in book.wiring[book.tags].settle:
                     settle(book)
+                    if self._urgent:  # an order was handed back: finish with it, then start over
+                        self._changed[book] = None
+                        break
             else:
                 self._later.popleft()()
         self.pending = False

@@ -1,18 +1,13 @@
 """Events as script lines and as JSON. Both derive from an event's typed fields."""
 
 import re
-from collections.abc import Callable
-from enum import Enum
 from functools import cache, singledispatch
-from typing import Any, get_args, get_type_hints
-
-import attrs
+from typing import Any
 
 from venuekit.kernel import events as ev
-from venuekit.kernel.prices import Price, Side
-from venuekit.numbers import format_price
 from venuekit.queries import BboShown, BookShown, Entry
 from venuekit.script.kinds import QUOTE
+from venuekit.script.records import fields_of
 from venuekit.script.words import write_name
 
 BUILTIN = (
@@ -32,39 +27,6 @@ def name_of(event: type) -> str:
 @cache
 def _hyphenated(name: str) -> str:
     return re.sub(r"(?<!^)(?=[A-Z])", "-", name).lower()
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Enum):
-        return value.name.lower() if isinstance(value, Side) else value.value
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return fields_of(value) if attrs.has(type(value)) else value
-
-
-@cache
-def _columns(record: type) -> list[tuple[str, Callable[[Any], Any], bool]]:
-    """Each field's name, how to make its value plain, and whether None is left out."""
-    hints = get_type_hints(record, include_extras=True)
-    return [
-        (
-            f.name,
-            format_price if Price in (hints.get(f.name), *get_args(hints.get(f.name))) else _plain,
-            f.default is None,
-        )
-        for f in attrs.fields(record)
-        if f.name != "rules"
-    ]
-
-
-def fields_of(record: Any) -> dict[str, Any]:
-    plain = {}
-    for name, convert, optional in _columns(type(record)):  # type: ignore[arg-type]
-        if (value := getattr(record, name)) is not None:
-            plain[name] = convert(value)
-        elif not optional:
-            plain[name] = None
-    return plain
 
 
 def to_json(event: ev.Event) -> dict[str, Any]:

@@ -160,7 +160,11 @@ def draw_quote(dice: Dice, book: Book | None = None) -> tuple[Interest | None, I
 
 
 def _draw_duration(dice: Dice) -> int:
-    return dice.random.choice([1, 5, 20, 50, 50, 100, 100, 1000, 1000, 20_000]) * numbers.SECOND // 1000
+    return (
+        dice.random.choice([1, 5, 20, 50, 50, 100, 100, 1000, 1000, 20_000])
+        * numbers.SECOND
+        // 1000
+    )
 
 
 FLAG = Kind("", lambda word: True, lambda value: "", lambda dice: True)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from venuekit.errors import InputError, unknown
 from venuekit.kernel.commands import Command
+from venuekit.kernel.events import Event
 from venuekit.script import builtin, events
 from venuekit.script.forms import Form, Instruction
 from venuekit.script.words import Words
@@ -27,7 +28,7 @@ class Language:
     def __init__(self, plugins: Plugins, others: Callable[[], Plugins] | None = None) -> None:
         self.forms: dict[str, Form] = {form.keyword: form for form in builtin.FORMS}
         self.instructions: dict[str, Instruction] = {}
-        self.events = {events.name_of(event) for event in events.BUILTIN}
+        self.events: dict[str, type[Event]] = {events.name_of(e): e for e in events.BUILTIN}
         self._others = others
         self._learn(plugins)
 
@@ -77,4 +78,5 @@ class Language:
             for instruction in plugin.instructions:
                 if not instruction.internal:
                     self.instructions.setdefault(instruction.name, instruction)
-            self.events.update(map(events.name_of, plugin.events))
+            for event in plugin.events:
+                self.events.setdefault(events.name_of(event), event)

@@ -37,7 +37,7 @@ class CustomerPriority(vk.Plugin):
         vk.Rule(
             "CUST-1",
             vk.Source.FILING,
-            "EDGX Rules 21.8(l) and 21.8(m), the Customer Overlay",
+            "EDGX Rule 21.8, the Customer Overlay",
             "At a price, customers go ahead of others within each tier: displayed, reserve, and "
             "all-or-none.",
             "Among themselves they go by time.",

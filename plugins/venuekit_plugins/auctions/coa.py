@@ -109,7 +109,7 @@ class ComplexAuction(Auctioneer[CoaSettings]):
     defaults = CoaSettings()
     requires = ("auction", "complex")
     precedes = ("complex",)
-    follows = ("time-in-force",)
+    follows = ("auction", "opening", "time-in-force")
 
     def __init__(self) -> None:
         self._by_leg: dict[vk.Book, list[Coa]] = {}

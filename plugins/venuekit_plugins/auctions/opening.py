@@ -15,7 +15,8 @@ RULES = (
         "EDGX Rule 21.7",
         "Orders queue until the series opens. The opening is a single cross at a valid price, in "
         "the usual priority.",
-        "What is left is then processed in order of arrival. Immediate orders do not queue.",
+        "Market orders go first, and post-only orders take part. What is left is then processed in "
+        "order of arrival. Immediate orders do not queue.",
     ),
     vk.Rule(
         "OPEN-2",
@@ -114,7 +115,7 @@ class Opening(Linked):
         return None if rounded is None or rounded > (offer or rounded) else rounded
 
     def _cross(self, orders: list[vk.Order], price: vk.Price) -> None:
-        """OPEN-1. If two orders may not trade, do what the screen asks, and start again."""
+        """OPEN-1. If two orders may not trade, do as the screen asks and share the rest afresh."""
         while (stopped := self._try_cross(orders, price)) is not None:
             orders = [order for order in orders if order.open and order not in stopped]
 
@@ -130,11 +131,8 @@ class Opening(Linked):
             older, newer = sorted((buy, sell), key=lambda order: order.arrival)
             planned = len(plan.steps)
             if not plan.meet(newer, older, size, price, *rules, cross=True):
-                cuts = vk.Plan()
-                for cut in plan.steps[planned:]:
-                    cuts.add(cut)
-                self.exchange.commit(cuts)
-                return [] if cuts.steps else [newer]
+                self.exchange.commit(plan)
+                return [] if len(plan.steps) > planned else [newer]
         self.exchange.commit(plan)
         return None
 

@@ -13,10 +13,11 @@ RULES = (
         "SUM-1",
         vk.Source.SPECIFICATION,
         _FEED,
-        "An order marked `sum` that is marketable against an away quote, at a price that this "
-        "venue does not show, is exposed at that price before it routes, cancels or rests. ISO, "
+        "An order marked `sum` that is marketable against an away quote, while this venue "
+        "shows nothing as good, is exposed at that price before it routes, cancels or rests. ISO, "
         "fill-or-kill and minimum quantity orders are not.",
-        "That happens once for each entry or replace, for 50 ms by default and a second at most.",
+        "That happens once for each entry or replace, for 50 ms by default and a second at most. "
+        "A post-only order is not exposed.",
     ),
     vk.Rule(
         "SUM-2",
@@ -32,7 +33,7 @@ RULES = (
         vk.Source.FILING,
         "EDGX Rule 21.18(c)(4) and (5)",
         "At the end the balance trades if it can, and then routes or rests as it asks.",
-        "Responses that are left are cancelled.",
+        "Responses that are left are cancelled. They are entered on the same terms as AIM's.",
     ),
     vk.Rule(
         "SUM-4",
@@ -45,7 +46,7 @@ RULES = (
         vk.Source.FILING,
         "EDGX Rule 21.18(d)(3)",
         "The exposure of an all-or-none order ends when an unrelated order that is too small for "
-        "it is displayed at the NBBO or better. An all-or-none order that is too small is not.",
+        "it is displayed at the NBBO or better. A small all-or-none order does not end it.",
     ),
     vk.Rule(
         "SUM-6",
@@ -73,9 +74,6 @@ class Exposure(Auction):
             return ("SUM-3",)
         return ("SUM-4",) if self.order.min_fill else ("SUM-2",)
 
-    def conclude(self, reason: str) -> None:
-        self.exchange.release(self.order)
-
     def gather(self, plan: vk.Plan, arriving: vk.Order | None = None) -> None:
         """Plan the order against the book and the responses, by price, as far as it may go."""
         order, furthest = self.order, vk.reach(self.order)[0]
@@ -88,9 +86,10 @@ class Exposure(Auction):
         plan.take(order)
 
     def price_of(self, contra: vk.Order) -> vk.Price:
-        """Its own price. A market order has none, and trades at the exposed one."""
-        assert self.price is not None
-        return self.price if contra.limit is None else contra.limit
+        """Its own price. A market order has none, and trades at the prevailing one."""
+        prevailing = self.side.tightest(self.price, vk.reach(self.order)[0])
+        assert prevailing is not None
+        return prevailing if contra.limit is None else contra.limit
 
 
 class StepUp(Auctioneer[SumSettings], Linked[SumSettings]):
@@ -109,26 +108,27 @@ class StepUp(Auctioneer[SumSettings], Linked[SumSettings]):
     precedes = ("routing", "cancel-back", "collars", "price-adjust", "display-sliding", "linkage")
 
     @vk.hook
-    def remainder(self, order: vk.Order) -> Exposure | None:
-        """SUM-1."""
-        book, side = order.book, order.side
+    def intercept(self, order: vk.Order) -> None:
+        """SUM-1: whether it may be exposed is decided before it trades here."""
+        book, side, words = order.book, order.side, order.instructions
         away = self.linkage.away(book, side.opposite)
-        contingent = order.min_fill and not order.may_rest
-        if (
-            contingent
-            or not order.may_take
-            or "iso" in order.instructions
-            or order.noted(self.name)
-        ):
-            return None
-        if not side.reaches(vk.reach(order)[0], away) or side.reaches(away, book.sides[-side].top):
+        barred = (
+            not order.may_take or words.keys() & {"iso", "min-qty"} or words.get("tif") == "fok"
+        )
+        here = away is None or side.reaches(away, book.sides[-side].top)
+        order.notes.setdefault(self.name, not (barred or here))
+
+    @vk.hook
+    def remainder(self, order: vk.Order) -> Exposure | None:
+        away = self.linkage.away(order.book, order.side.opposite)
+        if order.noted(self.name) is not True or not order.side.reaches(vk.reach(order)[0], away):
             return None
         exposure = order.notes[self.name] = Exposure(self, order, away)
         return exposure
 
     @vk.hook(carrying="sum", watched=True)
     def match(self, order: vk.Order, plan: vk.Plan) -> None:
-        if (ended := order.noted(self.name)) is not None and ended.responses:
+        if isinstance(ended := order.noted(self.name), Exposure) and ended.responses:
             ended.gather(plan)
         for exposure in self.running(order.book):
             if exposure.side is not order.side and not order.resting:
@@ -153,6 +153,7 @@ class StepUp(Auctioneer[SumSettings], Linked[SumSettings]):
         price = side.best(exposure.price_of(arriving), floor)
         if price is None or not side.reaches(vk.reach(exposed)[0], price):
             return
+        plan.take(arriving, exposure.price)  # orders that rest at the exposed price came first
         if not exposed.min_fill:
             plan.meet(arriving, exposed, arriving.open, price, "SUM-2")
             return

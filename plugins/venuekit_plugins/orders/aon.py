@@ -147,7 +147,7 @@ class AllOrNone(vk.Plugin[AonSettings]):
         settings, words = self.settings(order.book), order.instructions
         if order.book.symbol in map(str.upper, settings.disabled_series):
             return vk.Refusal("disabled", "AON-8")
-        if "post-only" in words or "bulk" in words or words.get("reroute") == "super-aggressive":
+        if "post-only" in words or words.get("reroute") == "super-aggressive":
             return vk.Refusal("aon-conflict", "AON-5")
         if settings.resting == "never" and words.get("tif") not in ("ioc", "fok"):
             return vk.Refusal("aon-must-be-ioc", "AON-10")

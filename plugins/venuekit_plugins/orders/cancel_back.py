@@ -24,9 +24,10 @@ class CancelBack(Linked):
             "CB-1",
             vk.Source.FILING,
             "EDGX Rule 21.1(l)",
-            "A Cancel Back order, unless it is all-or-none, is not repriced. If it can neither "
+            "A Cancel Back order is not repriced. If it can neither "
             "trade nor be displayed at its limit, on arrival or on return from routing, it is "
             "cancelled.",
+            "An all-or-none order is an exception, by AON-7.",
         ),
         vk.Rule(
             "CB-2",

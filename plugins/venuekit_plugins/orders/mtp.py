@@ -9,6 +9,8 @@ RULES = (
         "EDGX Rule 21.1(g)(1)",
         "Two orders do not trade if they are from one firm and both carry a modifier. With "
         "`newest`, the incoming order is cancelled.",
+        "It applies only where they would trade: not to a share that rounds to nothing, nor to an "
+        "all-or-none order that is too large. Shares handed out before that point stand.",
     ),
     vk.Rule(
         "MTP-2",
@@ -16,7 +18,7 @@ RULES = (
         "Cboe Options BOE specification 2.10.11, PreventMatch",
         "`oldest` cancels the resting order, `both` cancels both, and `smallest` the smaller. "
         "`decrement` cancels the smaller, and takes its size off the larger.",
-        "If the sizes are equal, `smallest` cancels both.",
+        "If the sizes are equal, `smallest` cancels both. Reserve counts, and is taken off first.",
     ),
     vk.Rule(
         "MTP-3",
@@ -70,6 +72,13 @@ class TradePrevention(vk.Plugin):
     def screen(self, incoming: vk.Order, resting: vk.Order, plan: vk.Plan) -> vk.Prevent | None:
         if not _own(incoming, resting):
             return None
+        auctioned = incoming.custody is not None or "auction" in resting.instructions
+        if auctioned and resting.arrival > incoming.arrival:  # it waited, and the other came to it
+            prevent = self._prevent(resting, incoming, plan)
+            return vk.Prevent(prevent.rules, prevent.reason, prevent.resting, prevent.incoming)
+        return self._prevent(incoming, resting, plan)
+
+    def _prevent(self, incoming: vk.Order, resting: vk.Order, plan: vk.Plan) -> vk.Prevent:
         new, old = plan.left(incoming), plan.left(resting)
         modifier, rule = incoming.instructions["mtp"], "MTP-2"
         if modifier == "newest":

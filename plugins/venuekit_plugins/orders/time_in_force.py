@@ -77,7 +77,8 @@ class TimeInForce(vk.Plugin):
     def transition(self, book: vk.Book, state: vk.State) -> None:
         if state is vk.State.CLOSED:
             for order in book.orders():
-                if _time_in_force(order) not in ("gtc", "gtd"):
+                response = "auction" in order.instructions  # which ends with its auction
+                if _time_in_force(order) not in ("gtc", "gtd") and not response:
                     self._expire(order)
 
     def _expire(self, order: vk.Order) -> None:

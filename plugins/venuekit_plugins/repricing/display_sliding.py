@@ -10,6 +10,7 @@ RULES = (
         "BZX Options Rule 21.1(h)(1)",
         "An order that would lock or cross an away quote is ranked at that quote's price, and "
         "displayed one tick short of it.",
+        "An off-grid quote is rounded away from. With no tick to display at, LINK-2 applies.",
     ),
     vk.Rule(
         "SLIDE-2",
@@ -77,14 +78,10 @@ class DisplaySliding(Linked):
         if ceiling is None or order.display_price == ceiling:
             return
         side, own = order.side, order.book.sides[-order.side].top
-        if (
-            own is not None
-            and side.reaches(order.price, own - side * vk.CENT)
-            and order.price != ceiling
-        ):
-            self._pushed.add(order)
-        elif side.reaches(order.price, self.linkage.away(order.book, side.opposite)):
+        if side.reaches(order.price, self.linkage.away(order.book, side.opposite)):
             self._locking.add(order)
+        elif own is not None and side.reaches(order.price, own - side * vk.CENT):
+            self._pushed.add(order)
         else:
             self._short.add(order)
 

@@ -138,7 +138,7 @@ class Allocator:
         """Every price with contra interest, from the best through the stop price."""
         auction, side = self.auction, self.side
         levels, cap = {auction.stop: Level(auction.stop)}, self._cap()
-        room: dict[tuple[str, vk.Price], int] = {}
+        room: dict[tuple[str, vk.Price, bool], int] = {}
         resting = []
         for order in auction.book.sides[-side]:
             if not side.reaches(auction.stop, order.price):
@@ -151,9 +151,9 @@ class Allocator:
                 continue
             level = levels.setdefault(price, Level(price))
             if not order.resting:  # AIM-7: capped at the agency order's size
-                free = room.get((order.firm, price), auction.aim.qty)
-                level.shown[order] = min(order.open, free)
-                room[order.firm, price] = free - level.shown[order]
+                key = order.firm, price, _is_customer(order)
+                level.shown[order] = min(order.open, free := room.get(key, auction.aim.qty))
+                room[key] = free - level.shown[order]
             elif order.min_trade or order.tier is vk.Tier.LAST:
                 level.whole[order] = order.open
             else:

@@ -19,6 +19,12 @@ _FROZEN = vk.Refusal("aim-in-progress", "AIM-1")
 class Initiator(vk.Custody):
     refusal = _FROZEN
 
+    def __init__(self, auction: "AimAuction") -> None:
+        self._auction = auction
+
+    def postpone(self, order: vk.Order, retry: Callable[[], None]) -> bool:
+        return self._auction.postpone(order, retry)
+
 
 class AimAuction(Auction):
     refusal = _FROZEN
@@ -78,6 +84,10 @@ class AimAuction(Auction):
     def postpone(self, order: vk.Order, retry: Callable[[], None]) -> bool:
         """The close must wait for a sweep. `_wind_up` then ends the order in any case."""
         return bool(self._away)
+
+    def filled(self, order: vk.Order) -> None:
+        super().filled(order)
+        self.exchange.later(self._wind_up)
 
     def lost(self, order: vk.Order) -> None:
         super().lost(order)

@@ -56,9 +56,9 @@ class Improvement(Auctioneer[AimSettings], Linked[AimSettings]):
         agency, *parts = orders
         if aim.customer_cross:
             return self._cross_customers(agency, parts)
-        for part in parts:
-            exchange.hold(part, Initiator())
         auction = AimAuction(self, aim, agency, parts)
+        for part in parts:
+            exchange.hold(part, Initiator(auction))
         exchange.hold(agency, auction)
         return auction.sweep() if aim.sweep else None
 

@@ -38,7 +38,7 @@ RULES = (
         "orders here, and those fills count toward the agency order. Two customers may be paired "
         "as `iso`, but not as `sweep`.",
         "Quantity that comes back unfilled after the end trades with the initiator at the stop "
-        "price.",
+        "price, unless the series has stopped trading; then it is cancelled.",
     ),
     vk.Rule(
         "AIM-6",
@@ -61,7 +61,7 @@ RULES = (
         "(c)(5)(B)",
         "A response is priced no lower than the initial NBB, nor than a cent above a customer's "
         "bid at this venue's best price, unless the auction is `iso` or `sweep`.",
-        "The customer's bid is the one that stands at the end.",
+        "The customer's bid is the one that stands at the end. Undisplayed orders are capped too.",
     ),
     _rule(
         9,
@@ -78,16 +78,17 @@ RULES = (
         "two.",
         "The first group goes customers, then Priority Orders, then the others pro rata. Priority "
         "Orders are those of firms that were displayed at the initial NBO, up to that size at "
-        "each price. Without `auto-match` the final price is the stop price.",
+        "each price as good as it. Without `auto-match` the final price is the stop price.",
     ),
     _rule(
         11,
-        "(e)(1)",
+        "(e)(1), as SR-CboeEDGX-2019-017 sets it out",
         "At the final price the order is: customers; the initiator, for 50% of what is left "
         "against one other firm or 40% against more, rounded down but at least one contract; "
         "Priority Orders; all others; and the initiator for the rest. Reserve does not trade "
         "there, and all-or-none orders never trade at the stop price.",
-        "The firms counted are those with interest there that is not a customer's.",
+        "The firms counted are those with interest there that is not a customer's, other than the "
+        "pair's own.",
     ),
     vk.Rule(
         "AIM-12",
@@ -95,7 +96,7 @@ RULES = (
         "EDGX Rule 21.19(e)(3)",
         "With `auto-match` the initiator takes as much as all the others, at each price better "
         "than the final one. The final price is the first at which that would complete the order. "
-        "All-or-none orders are not counted, as the filing says. It may have a limit of its own.",
+        "Reserve is counted; all-or-none orders are not, as the filing says. It may have a limit.",
     ),
     _rule(
         13,

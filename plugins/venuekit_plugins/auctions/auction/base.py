@@ -62,7 +62,6 @@ class Auction(vk.Custody):
         self.price = price
         self.running = False
         self._responses = _Responses(self)
-        self._size = order.filled + order.open
         self._timer: vk.Timer | None = None
 
     @property
@@ -71,12 +70,12 @@ class Auction(vk.Custody):
         return list(self._responses.orders)
 
     def conclude(self, reason: str) -> None:
-        """Trade the order, then release or cancel what is left of it.
+        """Trade the order, then release or cancel what is left of it. By default, only release.
 
-        `reason` is `timer`, `halted`, `closed`, or whatever was given to `end`. The responses are
-        still live. They are cancelled once the order has been dealt with.
+        `reason` is `timer`, `halted` (when it must not trade), `closed`, or whatever was given to
+        `end`. The responses are still live, and are cancelled once the order has been dealt with.
         """
-        raise NotImplementedError
+        self.exchange.release(self.order)
 
     def check(self, response: vk.Order) -> vk.Refusal | None:
         """Refuse a response, or give it traits, as an `admit` hook would."""
@@ -96,10 +95,12 @@ class Auction(vk.Custody):
         due = exchange.now + self.plugin.settings(self.book).period
         self._timer = exchange.at(due, partial(self.end, "timer"))
 
-    def lost(self, order: vk.Order) -> None:
-        if self.running and order.filled == self._size:
+    def filled(self, order: vk.Order) -> None:
+        if self.running:
             self._stop("filled", ())
-        elif self.running:
+
+    def lost(self, order: vk.Order) -> None:
+        if self.running:
             self._stop("withdrawn", self.withdrawal_rules)
 
     def _stop(self, reason: str, rules: tuple[str, ...]) -> None:
@@ -222,6 +223,8 @@ class Auctioneer(vk.Plugin[S]):
     """The base of a plugin that runs auctions. It watches a book while it runs one there."""
 
     requires: ClassVar[tuple[str, ...]] = ("auction",)
+    follows: ClassVar[tuple[str, ...]] = ("auction", "opening")
+    defaults: S = AuctionSettings()  # type: ignore[assignment]
 
     @cached_property
     def auctions(self) -> Auctions:

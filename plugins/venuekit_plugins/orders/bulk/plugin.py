@@ -14,6 +14,7 @@ RULES = (
         "EDGX Rule 21.1(j)(3)",
         "One message enters, changes or pulls bids and offers, up to a number that the venue sets. "
         "Each is handled as a limit order or, from a market maker, as a quote.",
+        "Each series counts as two, pulled sides included, against the limit of every class named.",
     ),
     vk.Rule(
         "BULK-2",
@@ -121,8 +122,12 @@ class BulkMessages(vk.Plugin[BulkSettings]):
 
     def _check(self, message: Bulk) -> vk.Refusal | None:
         words = message.instructions
-        if 2 * len(message.quotes) > self.venue.settings(self).max_entries:
+        books = (self.exchange.find(quote.series) for quote in message.quotes)
+        limits = (self.venue.settings(self, book.option_class if book else None) for book in books)
+        if any(2 * len(message.quotes) > settings.max_entries for settings in limits):
             return vk.Refusal("bulk-too-large", "BULK-1")
+        if "aon" in words and "aon" in self.venue.plugins:
+            return vk.Refusal("aon-conflict", "AON-5")
         if "post-only" not in words and "book-only" not in words:
             return vk.Refusal("bulk-instruction", "BULK-2")
         if words.get("mtp") in ("smallest", "decrement"):
@@ -159,19 +164,19 @@ class BulkMessages(vk.Plugin[BulkSettings]):
         appointed = self.venue.appointed(firm, book.option_class)
         capacity = message.capacity or ("market-maker" if appointed else "firm")
         words = {**message.instructions, "bulk": True}
-        terms = vk.NewOrder(
-            id, book.symbol, side, interest.qty, interest.price, firm, capacity, words
-        )
-        new = exchange.prepare(terms, book, old)
-        if isinstance(new, vk.Refusal):
+        terms = interest.price, capacity, words
+        if (
+            old
+            and terms == (old.limit, old.capacity, old.instructions)
+            and 0 < interest.qty <= old.open
+        ):
+            if interest.qty < old.open:
+                exchange.replace(vk.Replace(id, old.filled + interest.qty, old.limit))
+            return None
+        entry = vk.NewOrder(id, None, side, interest.qty, interest.price, firm, capacity, words)
+        if isinstance(new := exchange.prepare(entry, book, old), vk.Refusal):
             exchange.reject(id, new)
             return None
-        if old is None:
-            return new
-        same = (old.limit, old.capacity, old.instructions) == (new.limit, capacity, words)
-        if not same or new.open > old.open:
+        if old is not None:
             exchange.cancel(old, "requoted", "BULK-6")
-            return new
-        if new.open < old.open:
-            exchange.replace(vk.Replace(id, old.filled + new.open, old.limit))
-        return None
+        return new

@@ -68,6 +68,8 @@ class Group:
         if self.executions is not None and all(order.resting for order in self.orders):
             self.executions = None
             self.edge = self.price + self.side * self.plugin.collar(self.book, self.side)
+            for order in self.orders:
+                self.note_quotes(order)
         if (better := self._better_price()) is not None:
             self.assign(better, "COL-9")
         elif self.approached:

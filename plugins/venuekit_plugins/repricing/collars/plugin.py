@@ -129,7 +129,7 @@ class Collars(Linked[CollarSettings]):
         if locks or price is None or not order.may_reprice:
             del group.orders[order]
             return None
-        if price == order.limit or wanted <= 0:
+        if price == order.limit or book.ticks.behind(side.opposite, price) is None:
             del group.orders[order]
             return vk.Rest(price, "COL-12")
         group.price = price
@@ -176,7 +176,7 @@ class Collars(Linked[CollarSettings]):
         if order.limit is not None and contra is not None:
             return contra, "COL-5"
         if own is None:
-            return collar, "COL-4"
+            return max(collar, order.book.ticks.small), "COL-4"
         if side is vk.Side.SELL:
             contra = contra or 0
         if contra is None or side * (contra - own) > collar:

@@ -57,7 +57,8 @@ RULES = (
         "last execution price. But with contra interest within a collar of that, it is displayed "
         "at the higher of its collar execution price and its best execution that is a full collar "
         "from that interest. The display becomes its collar execution price.",
-        "COL-6 and COL-7 run again only after a move under COL-9 to COL-11.",
+        "COL-6 and COL-7 run again only after a move under COL-9 to COL-11, with the collar that "
+        "held before it. Orders that are collared together share one display.",
     ),
     _rule(
         8,

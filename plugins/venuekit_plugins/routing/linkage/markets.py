@@ -3,7 +3,7 @@
 from itertools import count
 from typing import Protocol
 
-from attrs import define, frozen
+from attrs import define, field, frozen, validators
 
 import venuekit as vk
 
@@ -61,8 +61,20 @@ class RoutedOrder:
 class Report:
     """What a routed order got, and that market's quote afterwards on the side that it hit."""
 
-    fills: tuple[vk.Interest, ...]
+    fills: tuple[vk.Interest, ...] = field(validator=validators.instance_of(tuple))
     quote: vk.Interest | None
+
+    def suits(self, order: RoutedOrder) -> bool:
+        """Is this something that could have happened to that order?"""
+        numbers = [n for i in (*self.fills, self.quote) if i is not None for n in (i.qty, i.price)]
+        if not all(type(number) is int and number >= 0 for number in numbers):
+            return False
+        filled = sum(fill.qty for fill in self.fills)
+        sized = filled in (0, order.qty) if order.whole else filled <= order.qty
+        return sized and all(
+            fill.qty and fill.price and order.side.reaches(order.price, fill.price)
+            for fill in self.fills
+        )
 
 
 class AwayMarket(Protocol):
@@ -90,6 +102,8 @@ class VenueMarket:
     """A second venue as an away market. It needs `time-in-force`."""
 
     def __init__(self, name: str, venue: vk.Venue) -> None:
+        if "time-in-force" not in venue.plugins:
+            raise vk.InputError(f"the venue {venue.name} needs time-in-force to serve as a market")
         self.name = name
         self.venue = venue
         self._ids = (f"routed-{number}" for number in count(1))

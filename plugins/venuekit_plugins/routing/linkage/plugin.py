@@ -183,8 +183,8 @@ class Linkage(vk.Plugin):
         quote = next((q for q in self.quotes(book, contra) if q.market == name), None)
         report = self._markets.get(name, QuotedMarket(quote)).execute(routed)
         unfilled = routed.qty - sum(fill.qty for fill in report.fills)
-        if unfilled < 0 or (routed.whole and 0 < unfilled < routed.qty):
-            raise ValueError(f"{name} filled {routed.qty - unfilled} of {routed}")
+        if not report.suits(routed):
+            raise ValueError(f"{name} answered {routed} with {report}")
         rules = ("ROUTE-4",) if "ROUTE-4" in self.venue.rules else ()
         plan = vk.Plan()
         for fill in report.fills:

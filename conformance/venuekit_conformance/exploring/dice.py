@@ -1,6 +1,7 @@
 """Seeded random commands, drawn from whatever a venue's plugins declare."""
 
 from collections import deque
+from collections.abc import Container, Sequence
 from itertools import accumulate
 from random import Random
 from typing import Any
@@ -11,6 +12,8 @@ import venuekit as vk
 from venuekit.listing import CENTS, PENNY, STANDARD
 from venuekit.script.events import BUILTIN
 from venuekit.script.language import Language
+
+SESSION = 200  # commands on one venue: long enough to build a book, short enough to shrink
 
 _FIRMS = ("F1", "F2", "MM1", "MM2")
 _SIZES = (1, 1, 2, 3, 5, 5, 8, 10, 10, 20, 50, 60)
@@ -24,10 +27,19 @@ class Dice:
     sessions rare combinations come up far more often than even odds would give.
     """
 
-    def __init__(self, venue: vk.Venue, seed: object, language: Language | None = None) -> None:
+    def __init__(
+        self,
+        venue: vk.Venue,
+        seed: object,
+        plugins: Container[str] | None = None,
+        classes: Sequence[str] = (),
+    ) -> None:
+        """Use the words of these `plugins` only, and these `classes` as well as the venue's."""
         self.random = random = Random(str(seed))
         self._exchange = venue.exchange
-        language = language or Language(venue.recipe.plugins)
+        language = Language(p for p in venue.recipe.plugins if plugins is None or p.name in plugins)
+        named = [setting.option_class for setting in venue.recipe.settings if setting.option_class]
+        self._class = random.choice(["XYZ", *named, *classes])
         self._instructions = dict(language.instructions)
         self._odds = {name: random.choice((0, 0, 0.02, 0.05, 0.3)) for name in self._instructions}
         self._forms = [form for form in language.forms.values() if form.weight]
@@ -52,11 +64,11 @@ class Dice:
         random, commands = self.random, list[vk.Command]()
         for symbol in ("C1", "C2", "C3")[: random.choice((1, 1, 2, 2, 3))]:
             centre = self._centres[symbol] = vk.price(random.choice(_CENTRES))
-            series = vk.ListSeries(symbol, random.choice((CENTS, PENNY, STANDARD)), "XYZ")
+            series = vk.ListSeries(symbol, random.choice((CENTS, PENNY, STANDARD)), self._class)
             series.close = centre if random.random() < 0.5 else None
             series.state = vk.State.PREOPEN if random.random() < 0.1 else vk.State.OPEN
             commands.append(series)
-        return [*commands, vk.Appoint("MM1", "XYZ")]
+        return [*commands, vk.Appoint("MM1", self._class)]
 
     def command(self) -> vk.Command:
         random = self.random

@@ -1,0 +1,71 @@
+"""`venuekit new`."""
+
+import json
+import re
+from importlib import metadata
+from pathlib import Path
+from string import Template
+
+import click
+
+from venuekit.assembly import installed
+from venuekit.errors import InputError, quoted
+from venuekit.rules import KERNEL
+from venuekit.script.language import Language
+
+_FILES = {
+    "pyproject.toml": "pyproject.toml",
+    "tox.ini": "tox.ini",
+    "README.md": "README.md",
+    "venue.toml": "venue.toml",
+    "plugin.py": "src/$package/__init__.py",
+    "cases.vk": "src/$package/suite/$name.vk",
+}
+
+
+def _checked(name: str) -> str:
+    if not re.fullmatch(r"[a-z][a-z0-9]*(-[a-z0-9]+)*", name) or len(name) > 50:
+        raise InputError(f"{quoted(name)} cannot name a plugin; use letters, digits and hyphens")
+    language = Language(installed.working_plugins())
+    options = {option.name for form in language.forms.values() for option in form.options}
+    reserved = {KERNEL, "plugins", "conformance", "classes", "extends", "with", "without", "book"}
+    if name in {*reserved, *options, *language.instructions, *installed.names(installed.PLUGINS)}:
+        raise InputError(f"the name {name} is already taken; choose another")
+    return name
+
+
+def _requirement() -> str:
+    """Where this venuekit came from, so that tox installs the same one."""
+    origin = json.loads(metadata.distribution("venuekit").read_text("direct_url.json") or "{}")
+    if vcs := origin.get("vcs_info"):
+        return f"venuekit @ {vcs['vcs']}+{origin['url']}@{vcs['commit_id']}"
+    return f"venuekit @ {origin['url']}" if origin else "venuekit"
+
+
+@click.command()
+@click.argument("name")
+def new(name: str) -> None:
+    """Write a plugin project, with a small working rule and its suite, in the folder NAME."""
+    folder = Path(name)
+    name = _checked(folder.name.lower().replace("_", "-"))
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError(f"{folder} is already there, and is not an empty folder")
+    words = {
+        "name": name,
+        "package": "venuekit_" + name.replace("-", "_"),
+        "Class": name.title().replace("-", "") + "Plugin",
+        "RULE": f"{name.upper()}-1",
+        "venuekit": _requirement(),
+    }
+    if any(words["RULE"] == rule.id for p in installed.working_plugins() for rule in p.rules):
+        words["RULE"] = f"MY-{words['RULE']}"
+    templates = installed.resource("venuekit_conformance.authoring", "template")
+    for source, target in _FILES.items():
+        path = folder / Template(target).substitute(words)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        text = Template((templates / f"{source}.in").read_text("utf-8")).substitute(words)
+        path.write_text(text, "utf-8")
+        click.echo(f"wrote {path}")
+    click.echo(
+        f"\nNext:\n  cd {folder}\n  pip install -e '.[test]'\n  venuekit conform {name}\n  pytest"
+    )

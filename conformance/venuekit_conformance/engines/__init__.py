@@ -1,0 +1,1 @@
+"""Testing an engine in any language, over JSON Lines."""

@@ -1,0 +1,170 @@
+"""Running someone's engine as a child process, and surviving whatever it does."""
+
+import contextlib
+import json
+import os
+import queue
+import shlex
+import shutil
+import signal
+import subprocess
+import tempfile
+import threading
+from collections.abc import Iterable
+
+import venuekit as vk
+from venuekit.assembly.venuefile import Setting
+from venuekit.script.language import Language
+from venuekit_conformance.engines import protocol
+from venuekit_conformance.engines.protocol import Message
+
+_PATIENCE = 3  # failures in a row, after which a hopeless engine is given less time
+_IMPATIENT = 0.25
+
+
+class EngineError(Exception):
+    """The engine hung, died, or did not keep to the protocol."""
+
+
+class _Child:
+    """One run of the engine. A thread does the talking, so that no pipe can block the caller."""
+
+    def __init__(self, argv: list[str]) -> None:
+        self._stderr = tempfile.TemporaryFile()  # noqa: SIM115
+        pipe = subprocess.PIPE
+        self._process = subprocess.Popen(
+            argv, stdin=pipe, stdout=pipe, stderr=self._stderr, start_new_session=True
+        )
+        self._requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        self._replies: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        threading.Thread(target=self._talk, daemon=True).start()
+
+    def ask(self, message: Message, timeout: float) -> Message:
+        self._requests.put(json.dumps(message, default=str).encode() + b"\n")
+        try:
+            line = self._replies.get(timeout=timeout)
+        except queue.Empty:
+            raise EngineError(f"the engine hung: it timed out after {timeout:g}s") from None
+        if not line:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                self._process.wait(1)
+            status = self._process.returncode
+            fate = (
+                "closed its output" if status is None else f"died: it exited with status {status}"
+            )
+            raise EngineError(f"the engine {fate}{self._last_words()}")
+        try:
+            return protocol.decode(line)
+        except vk.InputError as error:
+            raise EngineError(f"the engine printed garbage: {error}") from None
+
+    def stop(self, grace: float) -> None:
+        self._requests.put(b"")
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(grace)
+        if self._process.returncode is None and hasattr(os, "killpg"):
+            with contextlib.suppress(OSError):
+                os.killpg(self._process.pid, signal.SIGKILL)  # it leads a group of its own
+        self._process.kill()
+        self._process.wait()
+        self._stderr.close()
+
+    def _talk(self) -> None:
+        stdin, stdout = self._process.stdin, self._process.stdout
+        assert stdin is not None and stdout is not None
+        with contextlib.suppress(OSError), stdout, stdin:
+            while request := self._requests.get():
+                with contextlib.suppress(OSError):  # what it printed before it died says more
+                    stdin.write(request)
+                    stdin.flush()
+                self._replies.put(stdout.readline(protocol.MAX_MESSAGE))
+
+    def _last_words(self) -> str:
+        self._stderr.seek(max(0, self._stderr.seek(0, os.SEEK_END) - 300))
+        lines = self._stderr.read(300).decode(errors="replace").strip().splitlines()
+        return f", saying {lines[-1]!r}" if lines else ""
+
+
+class Engine:
+    """An outside engine. After any failure it is started afresh."""
+
+    def __init__(self, command: str, timeout: float) -> None:
+        try:
+            self._argv = shlex.split(command, posix=os.name != "nt")
+        except ValueError as error:
+            raise vk.InputError(f"the engine command cannot be read: {error}") from None
+        if not self._argv or shutil.which(self._argv[0]) is None:
+            raise vk.InputError(f"the engine {command!r} is not a program that can be run")
+        self._timeout = timeout
+        self._child: _Child | None = None
+        self._plugins: list[str] = []
+        self._failures = 0
+        self._bad_starts: list[EngineError] = []
+
+    def __enter__(self) -> "Engine":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stop(grace=1)
+
+    def claims(self) -> list[str]:
+        """The plugins that it says it implements."""
+        if self._child is None:
+            self._start()
+        return self._plugins
+
+    def reset(self, settings: Iterable[Setting] = ()) -> str | None:
+        """Start a case. If the engine declines to, return its reason."""
+        self.claims()
+        asked = [
+            {"plugin": s.plugin, "key": s.key, "value": s.value, "class": s.option_class}
+            for s in settings
+        ]
+        reply = self._ask({"type": "reset", "settings": asked})
+        if "skip" not in reply and reply.get("ok") is not True:
+            raise self._failed('the engine must answer a reset with {"ok": true}')
+        return str(reply["skip"]) if "skip" in reply else None
+
+    def apply(self, command: vk.Command, language: Language) -> list[Message]:
+        events = self._ask(protocol.command_message(command, language)).get("events")
+        if not isinstance(events, list) or not all(isinstance(e, dict) for e in events):
+            raise self._failed('the engine must answer a command with {"events": [...]}')
+        self._failures = 0
+        return events
+
+    def _start(self) -> None:
+        if len(self._bad_starts) >= _PATIENCE:
+            raise self._bad_starts[-1]
+        try:
+            self._child = _Child(self._argv)
+            hello = self._ask({"type": "hello", "protocol": protocol.VERSION}, self._timeout)
+            if (version := hello.get("protocol")) != protocol.VERSION:
+                raise self._failed(f"the engine speaks protocol {version}, not {protocol.VERSION}")
+            if not isinstance(plugins := hello.get("plugins"), list):
+                raise self._failed("the engine's hello must list its plugins")
+        except (EngineError, OSError) as error:
+            self._bad_starts.append(EngineError(f"at start-up, {error}"))
+            raise self._bad_starts[-1] from None
+        self._bad_starts.clear()
+        self._plugins = [str(name).lower() for name in plugins]
+
+    def _ask(self, message: Message, timeout: float | None = None) -> Message:
+        assert self._child is not None
+        usual = self._timeout if self._failures < _PATIENCE else min(self._timeout, _IMPATIENT)
+        try:
+            reply = self._child.ask(message, timeout or usual)
+        except EngineError as error:
+            raise self._failed(str(error)) from None
+        if "error" in reply:
+            raise self._failed(f"the engine reported an error: {str(reply['error'])[:300]}")
+        return reply
+
+    def _failed(self, cause: str) -> EngineError:
+        self._failures += 1
+        self._stop(grace=0)
+        return EngineError(cause)
+
+    def _stop(self, grace: float) -> None:
+        child, self._child = self._child, None
+        if child is not None:
+            child.stop(grace)

@@ -1,0 +1,1 @@
+"""Driving venues with seeded random commands, to find faults and differences."""

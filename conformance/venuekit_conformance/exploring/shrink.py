@@ -1,0 +1,70 @@
+"""Cutting a list of commands down to a short one that still shows the same thing."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import attrs
+
+import venuekit as vk
+
+Commands = list[vk.Command]
+
+
+def shrink(commands: Commands, shows: Callable[[Commands], bool]) -> Commands:
+    """Drop runs of commands, then simplify those that are left, until neither helps."""
+    while True:
+        before = commands
+        commands = _simplified(_thinned(commands, shows), shows)
+        if commands == before:
+            return commands
+
+
+def _thinned(commands: Commands, shows: Callable[[Commands], bool]) -> Commands:
+    size = len(commands)
+    while size := size // 2:
+        for start in reversed(range(0, len(commands), size)):
+            if shows(fewer := commands[:start] + commands[start + size :]):
+                commands = fewer
+    return commands
+
+
+def _simplified(commands: Commands, shows: Callable[[Commands], bool]) -> Commands:
+    for index in range(len(commands)):
+        changes = list(_changes(commands, index))
+        while changes:
+            changed = changes.pop(0)
+            if shows(changed):
+                commands, changes = changed, list(_changes(changed, index))
+    return commands
+
+
+def _changes(commands: Commands, index: int) -> Iterator[Commands]:
+    for simpler in _simpler(commands[index]):
+        yield [*commands[:index], simpler, *commands[index + 1 :]]
+    # Fold a replace into the order that it replaces.
+    later: Any = commands[index]
+    for at, order in enumerate(commands[:index]) if isinstance(later, vk.Replace) else ():
+        if isinstance(order, vk.NewOrder) and order.id == later.id:
+            folded = attrs.evolve(order, qty=later.qty, price=later.price)
+            yield [
+                *commands[:at],
+                vk.ShowBbo(),
+                *commands[at + 1 : index],
+                folded,
+                *commands[index + 1 :],
+            ]
+
+
+def _simpler(command: Any) -> Iterator[vk.Command]:
+    words = getattr(command, "instructions", {})
+    for name in words:
+        yield attrs.evolve(command, instructions={k: v for k, v in words.items() if k != name})
+    for field in attrs.fields(type(command)):
+        value = getattr(command, field.name)
+        default = None if field.name == "series" else field.default
+        if field.name == "qty":
+            yield from (attrs.evolve(command, qty=qty) for qty in (1, 2, 5, 10) if qty < value)
+        elif field.name != "instructions" and not isinstance(default, attrs.Factory):  # type: ignore[arg-type]
+            optional = field.default is not attrs.NOTHING or isinstance(command, vk.NewOrder)
+            if optional and default is not attrs.NOTHING and value != default:
+                yield attrs.evolve(command, **{field.name: default})

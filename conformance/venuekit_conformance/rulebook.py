@@ -1,0 +1,74 @@
+"""`venuekit rules`."""
+
+import json
+import textwrap
+from collections import Counter, defaultdict
+from pathlib import Path
+
+import click
+
+import venuekit as vk
+from venuekit.assembly import installed
+from venuekit.errors import unknown
+from venuekit.rules import KERNEL, KERNEL_RULES
+from venuekit.script.cases import Header
+from venuekit_conformance import discovery
+
+
+def rules_of(suite: str) -> tuple[vk.Rule, ...]:
+    return KERNEL_RULES if suite == KERNEL else installed.plugin(suite).rules
+
+
+def citations() -> dict[str, list[Header]]:
+    """The cases that cite each rule, in any installed suite."""
+    cited = defaultdict(list)
+    for suite in discovery.every_suite():
+        for case in discovery.cases(discovery.files(suite)):
+            for rule in dict.fromkeys(case.header.rules):
+                cited[rule].append(case.header)
+    return cited
+
+
+def _short(header: Header) -> str:
+    return "/".join(Path(header.file).parts[-2:])
+
+
+def _print(plugin: str, rule: vk.Rule, cases: list[Header], verbose: bool) -> None:
+    click.echo(
+        f"{click.style(rule.id, bold=True)}  {plugin}  [{rule.source}]  {rule.citation}".rstrip()
+    )
+    files = Counter(map(_short, cases))
+    where = ", ".join(f"{file} ({count})" for file, count in files.items())
+    paragraphs = rule.text, rule.assumed and f"Assumed: {rule.assumed}", f"Cases: {where or 'none'}"
+    for paragraph in filter(None, paragraphs):
+        click.echo(textwrap.indent(textwrap.fill(paragraph, 96, break_on_hyphens=False), "    "))
+    for header in cases if verbose else ():
+        click.echo(f"      {_short(header)}:{header.number}  {header.title}")
+    click.echo()
+
+
+@click.command()
+@click.argument("plugin", required=False)
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each rule.")
+@click.option("-v", "--verbose", is_flag=True, help="List every case by its title.")
+def rules(plugin: str | None, as_json: bool, verbose: bool) -> None:
+    """List each rule with its source, its citation and the cases that check it."""
+    if plugin is not None and not discovery.is_suite(plugin):
+        raise unknown("plugin", plugin, discovery.every_suite())
+    cited = citations()
+    for suite in [plugin.lower()] if plugin else discovery.every_suite():
+        for rule in rules_of(suite):
+            cases = cited.get(rule.id.upper(), [])
+            if not as_json:
+                _print(suite, rule, cases, verbose)
+                continue
+            record = {
+                "rule": rule.id,
+                "plugin": suite,
+                "source": rule.source,
+                "citation": rule.citation,
+            }
+            listed = [{"file": h.file, "line": h.number, "title": h.title} for h in cases]
+            click.echo(
+                json.dumps(record | {"text": rule.text, "assumed": rule.assumed, "cases": listed})
+            )

@@ -1,0 +1,46 @@
+"""Work is in proportion to what changes. It is counted in function calls, and never timed."""
+
+import sys
+
+import pytest
+
+import venuekit as vk
+
+
+def calls(venue, line):
+    command, count = venue.language.read(line.split()), 0
+
+    def tally(frame, event, argument):
+        nonlocal count
+        count += event in ("call", "c_call")
+
+    sys.setprofile(tally)
+    try:
+        events = venue.apply(command)
+    finally:
+        sys.setprofile(None)
+    return count, [vk.to_text(event) for event in events]
+
+
+def deep(size, plugins=()):
+    venue = vk.Venue.load("edgx", plugins)
+    venue.run("series XYZ\naway BOX 9@0.01 x 9@50.00\nbuy A 1@60 book-only adjust=multiple")
+    for number in range(size):
+        cents = f"{1 + number // 100}.{number % 100:02}"
+        venue.run(f"buy P{number} 1@{cents}\nbuy H{number} 9@{cents} aon reroute=aggressive")
+        venue.run(f"sell S{number} 1@1{cents.zfill(5)}")
+    return venue
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("away BOX 9@0.01 x 9@51.00", ["repriced A 50.99"]),
+        ("away BOX 9@0.02 x 5@50.00", []),
+        ("cancel P7", ["cancelled P7 1 requested"]),
+    ],
+)
+def test_cost_does_not_grow_with_the_book(line, expected):
+    (small, few), (large, many) = calls(deep(30), line), calls(deep(900), line)
+    assert few == many == expected
+    assert large < 1.3 * small
