@@ -1,7 +1,9 @@
 """`venuekit new`."""
 
 import json
+import os
 import re
+import shlex
 from importlib import metadata
 from pathlib import Path
 from string import Template
@@ -21,15 +23,21 @@ _FILES = {
     "plugin.py": "src/$package/__init__.py",
     "cases.vk": "src/$package/suite/$name.vk",
 }
+_RESERVED = (
+    *(KERNEL, "book", "conformance"),  # the kernel's suite and rules, and a package of venuekit's
+    *("classes", "expected-failures", "extends", "plugins", "with", "without"),  # venue file keys
+)
 
 
 def _checked(name: str) -> str:
     if not re.fullmatch(r"[a-z][a-z0-9]*(-[a-z0-9]+)*", name) or len(name) > 50:
-        raise InputError(f"{quoted(name)} cannot name a plugin; use letters, digits and hyphens")
+        raise InputError(
+            f"{quoted(name)} cannot name a plugin; "
+            "use up to 50 letters, digits and hyphens, starting with a letter"
+        )
     language = Language(installed.working_plugins())
     options = {option.name for form in language.forms.values() for option in form.options}
-    reserved = {KERNEL, "plugins", "conformance", "classes", "extends", "with", "without", "book"}
-    if name in {*reserved, *options, *language.instructions, *installed.names(installed.PLUGINS)}:
+    if name in {*_RESERVED, *options, *language.instructions, *installed.names(installed.PLUGINS)}:
         raise InputError(f"the name {name} is already taken; choose another")
     return name
 
@@ -47,7 +55,7 @@ def _requirement() -> str:
 def new(name: str) -> None:
     """Write a plugin project, with a small working rule and its suite, in the folder NAME."""
     folder = Path(name)
-    name = _checked(folder.name.lower().replace("_", "-"))
+    name = _checked(Path(os.path.abspath(name)).name.lower().replace("_", "-"))
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder} is already there, and is not an empty folder")
     words = {
@@ -66,6 +74,5 @@ def new(name: str) -> None:
         text = Template((templates / f"{source}.in").read_text("utf-8")).substitute(words)
         path.write_text(text, "utf-8")
         click.echo(f"wrote {path}")
-    click.echo(
-        f"\nNext:\n  cd {folder}\n  pip install -e '.[test]'\n  venuekit conform {name}\n  pytest"
-    )
+    steps = f"cd {shlex.quote(str(folder))}", "pip install -e '.[test]'", f"venuekit conform {name}"
+    click.echo("\n  ".join(["\nNext:", *steps, "pytest"]))
