@@ -25,7 +25,7 @@ def divide(plugin):
     [
         *((hook, 1) for hook in ("admit", "arrive", "intercept", "match", "remainder", "rest")),
         *((hook, 2) for hook in ("bound", "allocate", "screen", "fill", "lift")),
-        ("translate", 1),
+        ("translate", 0),
         ("transition", 0),
     ],
 )

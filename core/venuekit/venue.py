@@ -102,7 +102,8 @@ class Venue:
     def list_series(self, series: ListSeries) -> Book | Refusal:
         """List a series from within a plugin's command."""
         symbol, (option_class, kind) = spelt(series.symbol), series.class_and_kind()
-        if symbol in self.exchange.books:
+        query = queries.ShowBook(symbol)
+        if symbol in self.exchange.books or self.exchange.translate(query) is not query:
             return Refusal("duplicate-series")
         if series.multiplier < 1 or series.ticks.small < 1 or (series.close or 0) < 0:
             return Refusal("bad-series")

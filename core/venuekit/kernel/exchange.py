@@ -35,7 +35,7 @@ class Exchange(Life):
         self.handlers: dict[type, Callable[[Any], object]] = {
             NewOrder: self.submit,
             Cancel: self._cancel,
-            Replace: lambda command: self.replace(self._translate(command)),
+            Replace: lambda command: self.replace(self.translate(command)),
             Wait: self._wait,
             SetState: self.set_state,
         }
@@ -69,7 +69,7 @@ class Exchange(Life):
 
     def unlisted(self, id: str, command: Command) -> None:
         """Deal with a command whose series `find` does not know."""
-        if (meant := self._translate(command)) is command:
+        if (meant := self.translate(command)) is command:
             self.reject(id, Refusal("unknown-series", "BOOK-6"))
         else:
             self.handlers[type(meant)](meant)
@@ -77,7 +77,7 @@ class Exchange(Life):
     def submit(self, command: NewOrder) -> None:
         """Check, accept and process an order. Plugins call this through `later`."""
         if (book := self.books.get(command.series)) is None:  # type: ignore[arg-type]
-            if (meant := self._translate(command)) is not command:
+            if (meant := self.translate(command)) is not command:
                 return self.submit(meant)
             if (book := self.find(command.series)) is None:
                 return self.unlisted(command.id, command)
@@ -202,7 +202,8 @@ class Exchange(Life):
         self.now = end
         return None
 
-    def _translate(self, command: C) -> C:
+    def translate(self, command: C) -> C:
+        """The command as the plugins understand it: itself, unless one says otherwise."""
         for hook in self.general[0].translate:
             if (meant := hook(command)) is not None:
                 if not isinstance(meant, type(command)):

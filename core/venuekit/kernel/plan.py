@@ -145,7 +145,7 @@ class Plan:
         if qty < 1 or (resting.min_trade and qty < min(resting.min_trade, resting.open)):
             self.cite(*resting.why("min_trade") if qty else ())
             return False
-        book = order.book
+        book, asked = order.book, price
         for hook in book.wiring[order.tags | resting.tags | book.tags].screen:
             answer = hook(order, resting, price, self)
             if isinstance(answer, At) and resting.side.reaches(resting.limit, answer.price):
@@ -158,7 +158,7 @@ class Plan:
                 return False
             elif answer is not None:
                 raise book.wiring.misanswered(hook, answer)
-        if not order.side.reaches(order.limit, price):
+        if not order.side.reaches(order.limit if price == asked else reach(order)[0], price):
             self.cite(*rules)
             return False
         self.add(Fill(order, resting, qty, price, rules + self.cited, cross))

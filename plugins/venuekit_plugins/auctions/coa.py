@@ -36,7 +36,7 @@ RULES = (
     vk.Rule(
         "COA-4",
         vk.Source.FILING,
-        "EDGX Rule 21.20(b)(6), (c)(2)(F) and (d)(1)",
+        "EDGX Rule 21.20(b)(2), (b)(6), (c)(2)(F) and (d)(1)",
         "An all-or-none complex order goes to auction or is cancelled. It never rests or legs.",
     ),
     vk.Rule(

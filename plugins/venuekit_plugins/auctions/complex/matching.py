@@ -44,8 +44,9 @@ class Match:
         """CPX-3, as far as `limit`."""
         if not self.strategy.trading:
             return
-        for price, contras in groupby(self._contras(responses), key=lambda contra: contra[0]):
-            if not self.plan.left(self.order) or not self.side.reaches(limit, price):
+        near = self.strategy.synthetic(self.side)  # CPX-5: a price through this one is capped at it
+        for price, contras in groupby(self._contras(responses), lambda c: self.side.best(c[0], near)):
+            if price is None or not self.plan.left(self.order) or not self.side.reaches(limit, price):
                 break
             if legging:
                 self._leg_in(price - self.side)

@@ -39,7 +39,8 @@ RULES = (
         "CPX-5",
         vk.Source.ASSUMED,
         "",
-        "Two complex orders trade at or within the synthetic market. Each leg is priced at a cent "
+        "Two complex orders trade at or within the synthetic market, and one priced through it "
+        "trades at it. Each leg is priced at a cent "
         "or more, within its best bid and offer, so that the legs add up to the net price. A leg "
         "is priced at a resting customer's price only if another is strictly inside its own "
         "market. If there are no such prices, or a leg is not open, there is no trade.",
