@@ -26,6 +26,7 @@ class Outcome:
     status: Status
     detail: str = ""
     line: int | None = None  # of the command that failed
+    broken: bool = False  # by an invariant or a plugin's error, which no rule excuses
 
     @property
     def heading(self) -> str:
@@ -39,7 +40,8 @@ def run_case(case: Case, venue: Recipe | None = None, *, shipped: bool = False) 
     """Run a case on the venue that it asks for, or else on `venue` if it applies there.
 
     A `shipped` case, one from a plugin's suite, was written for the default settings. So it does
-    not apply to a venue whose own settings are all that makes it fail.
+    not apply to a venue whose own settings are all that makes it fail, nor where it fails
+    beside a plugin that overrides one of its rules.
     """
     header = case.header
     if not case.steps:
@@ -47,7 +49,13 @@ def run_case(case: Case, venue: Recipe | None = None, *, shipped: bool = False) 
     if venue is not None and (reason := why_not(header, venue)):
         return Outcome(case, Status.SKIPPED, reason)
     outcome = _run(case, recipe.for_case(header, venue))
-    if shipped and venue is not None and venue.settings and outcome.status is Status.FAILED:
+    if not shipped or venue is None or outcome.status is not Status.FAILED:
+        return outcome
+    for plugin in venue.plugins:
+        overridden = set(header.rules).intersection(plugin.overrides)
+        if overridden and not outcome.broken and plugin.name not in recipe.asked_for(header).names:
+            return Outcome(case, Status.SKIPPED, f"{plugin.name} overrides {min(overridden)}")
+    if venue.settings:
         unset = recipe.for_case(header, evolve(venue, settings=()))
         if _run(case, unset).status is Status.PASSED:
             return Outcome(case, Status.SKIPPED, "it needs settings that the venue has changed")
@@ -76,9 +84,9 @@ def _run(case: Case, made_from: Recipe) -> Outcome:
         except InvariantError as error:
             events, broken = error.events, [str(error)]
         except vk.PluginError as error:
-            return failure(case, step, [str(error)])
+            return evolve(failure(case, step, [str(error)]), broken=True)
         if problems := _differences(step, events) + broken:
-            return failure(case, step, problems)
+            return evolve(failure(case, step, problems), broken=bool(broken))
     return Outcome(case, Status.PASSED)
 
 

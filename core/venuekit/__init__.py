@@ -1,5 +1,6 @@
 """venuekit: an options exchange made of a small kernel and one plugin for each rule."""
 
+from venuekit.causes import explain
 from venuekit.errors import InputError
 from venuekit.files import TextFile
 from venuekit.index import PriceIndex
@@ -26,7 +27,7 @@ from venuekit.kernel.exchange import Exchange
 from venuekit.kernel.orders import WHOLE, Order, Tier, priority
 from venuekit.kernel.plan import Allocation, Cut, Fill, Plan, allocate, reach
 from venuekit.kernel.prices import CENT, MAX_PRICE, Price, Side, Ticks
-from venuekit.listing import CENTS, Appoint, Capacity, ListSeries
+from venuekit.listing import CENTS, PENNY, STANDARD, Appoint, Capacity, ListSeries
 from venuekit.numbers import Duration, duration, format_price, price
 from venuekit.plugin import ANY, Plugin, Settings, command, hook
 from venuekit.queries import BboShown, BookShown, Interest, ShowBbo, ShowBook
@@ -34,6 +35,7 @@ from venuekit.rules import Rule, Source
 from venuekit.script import kinds
 from venuekit.script.events import to_json, to_text
 from venuekit.script.forms import Form, Instruction, Option
+from venuekit.script.script import Script, read_scripts
 from venuekit.shares import apportion
 from venuekit.venue import Venue
 
@@ -42,6 +44,8 @@ __all__ = [
     "CENT",
     "CENTS",
     "MAX_PRICE",
+    "PENNY",
+    "STANDARD",
     "WHOLE",
     "Accepted",
     "Allocation",
@@ -85,6 +89,7 @@ __all__ = [
     "Rest",
     "Rested",
     "Rule",
+    "Script",
     "SetState",
     "Settings",
     "ShowBbo",
@@ -104,12 +109,14 @@ __all__ = [
     "apportion",
     "command",
     "duration",
+    "explain",
     "format_price",
     "hook",
     "kinds",
     "price",
     "priority",
     "reach",
+    "read_scripts",
     "to_json",
     "to_text",
 ]

@@ -45,9 +45,9 @@ class TextFile:
     The path `-` is standard input. Each pass opens the file again.
     """
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
+    def __init__(self, path: str | os.PathLike[str], name: str | None = None) -> None:
         self.path = os.fspath(path)
-        self.name = "<stdin>" if self.path == "-" else self.path
+        self.name = name or ("<stdin>" if self.path == "-" else self.path)  # for errors
         self._raw: IO[bytes] | None = None
 
     @property

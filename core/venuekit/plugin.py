@@ -55,6 +55,7 @@ class Plugin(Generic[S]):
     conflicts: ClassVar[tuple[str, ...]] = ()
     precedes: ClassVar[tuple[str, ...]] = ()  # its hooks are called before theirs, if present
     follows: ClassVar[tuple[str, ...]] = ()  # and after theirs
+    overrides: ClassVar[tuple[str, ...]] = ()  # others' rules, whose cases may fail beside it
     suite: ClassVar[str] = ""  # "package:folder"; by default, `suite` beside its module
     switch_rule: ClassVar[str] = ""  # the rule to cite where it is not enabled
     defaults: S = Settings()  # type: ignore[assignment]

@@ -4,11 +4,13 @@ import json
 import os
 import sys
 from collections.abc import Iterator
+from pathlib import Path
 
 import click
 
-from venuekit.assembly import recipe
-from venuekit.explain import explain, explanation
+from venuekit.assembly import installed, recipe
+from venuekit.causes import explain, explanation
+from venuekit.errors import InputError
 from venuekit.files import TextFile
 from venuekit.kernel.events import Event
 from venuekit.script.cases import Header, Step, scan
@@ -81,18 +83,31 @@ class _JsonPrinter:
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each event.")
 @click.option("--explain", "explaining", is_flag=True, help="Name the rules behind each event.")
-def run(file: str, name: str | None, as_json: bool, explaining: bool) -> None:
+@click.option("--html", metavar="OUT", help="Also write a page that steps through the script.")
+def run(file: str, name: str | None, as_json: bool, explaining: bool, html: str | None) -> None:
     """Run a script and print its events. FILE may be - for standard input."""
     chosen = None if name is None else recipe.load(name)
     shown = os.path.abspath(name) if name and os.path.isfile(name) else name
     printer = _JsonPrinter(explaining) if as_json else _ScriptPrinter(explaining, shown)
     source = TextFile(file)
+    if html and os.path.realpath(html) == os.path.realpath(file):
+        raise InputError("the page would overwrite the script", html)
+    page = (
+        installed.load("venuekit.reports", "html")(os.path.basename(source.name)) if html else None
+    )
     venue = None
     for item in scan(source, source.name):
         if isinstance(item, Header):
             venue = Venue(recipe.for_case(item, chosen))
             lines = printer.header(item)
+            if page is not None:
+                page.case(item.title, venue)
         else:
             assert venue is not None
-            lines = printer.step(item, venue, venue.apply(item.read(venue.language)))
+            events = venue.apply(command := item.read(venue.language))
+            lines = printer.step(item, venue, events)
+            if page is not None:
+                page.step(item.line.text, command, events)
         sys.stdout.writelines(line + "\n" for line in lines)
+    if html and page is not None:
+        Path(html).write_text(page.html(), "utf-8", "replace")

@@ -158,8 +158,9 @@ class Plan:
                 return False
             elif answer is not None:
                 raise book.wiring.misanswered(hook, answer)
-        if not order.side.reaches(order.limit if price == asked else reach(order)[0], price):
-            self.cite(*rules)
+        furthest, bounds = (order.limit, ()) if price == asked else reach(order)
+        if not order.side.reaches(furthest, price):
+            self.cite(*rules, *bounds)
             return False
         self.add(Fill(order, resting, qty, price, rules + self.cited, cross))
         return True

@@ -55,6 +55,11 @@ class Language:
             raise InputError(f"no script command says {command}")
         return self.write(command)
 
+    def every_instruction(self) -> list[str]:
+        """The instructions that can be read, whether or not the venue supports them."""
+        self._widen()
+        return list(self.instructions)
+
     def check_event(self, word: str) -> None:
         """Refuse an indented line that is not an event, rather than pass over a command."""
         if word.lower() in self.events:

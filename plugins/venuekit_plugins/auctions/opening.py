@@ -139,7 +139,8 @@ class Opening(Linked):
 
 def _takes_part(order: vk.Order, price: vk.Price) -> bool:
     """OPEN-2: an order with a smallest fill does not."""
-    return not (order.min_fill or order.min_trade) and order.side.reaches(_rank(order), price)
+    furthest = order.side.tightest(_rank(order), vk.reach(order)[0])
+    return not (order.min_fill or order.min_trade) and order.side.reaches(furthest, price)
 
 
 def _rank(order: vk.Order) -> vk.Price | None:

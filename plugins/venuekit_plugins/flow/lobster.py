@@ -5,12 +5,11 @@ from collections.abc import Iterable, Sequence
 from pathlib import PurePath
 
 import venuekit as vk
-from venuekit_plugins.flow import table
+from venuekit_plugins.flow import table, times
 from venuekit_plugins.flow.reader import Apply, Reader
 
 ADD, REDUCE, DELETE, EXECUTE, HIDDEN, CROSS, HALT = range(1, 8)
 
-_SECONDS = re.compile(r"(\d{1,9})(?:[.,](\d*))?", re.ASCII)
 _NUMBER = re.compile(r"[-+\N{MINUS SIGN}]?\d[\d.,' \xa0\u202f]*(?:[eE][-+]?\d+)?")
 _SIDES = {1: vk.Side.BUY, -1: vk.Side.SELL}
 _HALTS = {-1: vk.State.HALTED, 0: None, 1: vk.State.OPEN}  # by the price column; 0 is quoting only
@@ -42,9 +41,9 @@ def _columns(cells: list[str]) -> list[int] | None:
 
 
 def _nanoseconds(cell: str) -> int:
-    if (match := _SECONDS.fullmatch(cell)) is None:
+    if (time := times.seconds(cell)) is None:
         raise vk.InputError(f"the time {cell[:40]!r} is not in seconds after midnight")
-    return int(match[1] + (match[2] or "")[:9].ljust(9, "0"))
+    return time
 
 
 class Lobster(Reader):
@@ -53,6 +52,10 @@ class Lobster(Reader):
     @staticmethod
     def recognises(name: str, head: Sequence[str]) -> bool:
         return table.find_separator(head, _is_message) is not None
+
+    @staticmethod
+    def venue_for(name: str, head: Sequence[str], asked: str | None) -> vk.Venue:
+        return vk.Venue.load(asked or "plain")
 
     def play(self, lines: Iterable[str], apply: Apply) -> None:
         self._apply = apply

@@ -30,6 +30,11 @@ class Reader(ABC):
     def recognises(name: str, head: Sequence[str]) -> bool:
         """Is this one of its files, going by the name and the first lines?"""
 
+    @staticmethod
+    def venue_for(name: str, head: Sequence[str], asked: str | None) -> vk.Venue:
+        """A fresh venue to play the file on: the one asked for, or this format's default."""
+        return vk.Venue.load(asked or "edgx")
+
     @abstractmethod
     def play(self, lines: Iterable[str], apply: Apply) -> None:
         """Apply each line's commands as it is read. Raise `InputError` for a bad line."""

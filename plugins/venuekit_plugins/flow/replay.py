@@ -1,66 +1,130 @@
 """`venuekit replay`."""
 
 import json
+import os
+import shutil
 import sys
-from collections.abc import Iterator
-from itertools import chain, islice
+import tempfile
+from collections.abc import Sequence
+from contextlib import ExitStack
+from itertools import groupby, product
+from pathlib import Path
 
 import click
+from attrs import evolve
 
 import venuekit as vk
-from venuekit_plugins.flow import reader
-
-_LABELS = {
-    "executions": "visible executions in the file",
-    "reproduced": "reproduced: same order, same size",
-    "hidden": "hidden executions and crosses, skipped",
-    "unknown": "rows about orders never added",
-    "rejected": "commands rejected",
-}
+from venuekit_plugins.flow import dispatch, terminal, trades
+from venuekit_plugins.flow.job import Job, Result
 
 
-def _with_progress(file: vk.TextFile) -> Iterator[str]:
-    if not sys.stderr.isatty():
-        yield from file
+def _venues(names: Sequence[str]) -> list[tuple[str | None, str | None]]:
+    """Each venue as any process can find it, and its label. A bad one stops the whole run."""
+    labels = [vk.Venue.load(name).name for name in names]
+    return [
+        (
+            os.path.abspath(name) if os.path.isfile(name) and name != label else name,
+            label if labels.count(label) == 1 else name,
+        )
+        for name, label in zip(names, labels, strict=True)
+    ] or [(None, None)]
+
+
+def _path(file: str, shared: bool, stack: ExitStack) -> str:
+    """Standard input is saved first if more than one job, or another process, must read it."""
+    if file != "-" or not shared:
+        return file if file == "-" else os.path.abspath(file)
+    path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "stdin")
+    with path.open("wb") as saved:
+        shutil.copyfileobj(sys.stdin.buffer, saved)
+    return str(path)
+
+
+def _join_trades(draft: Path, jobs: Sequence[Job], results: Sequence[Result]) -> None:
+    with draft.open("wb") as out:
+        out.write(",".join(trades.COLUMNS).encode() + b"\r\n")
+        for job, result in zip(jobs, results, strict=True):
+            if job.trades is not None and result.error is None:
+                with open(job.trades, "rb") as part:
+                    shutil.copyfileobj(part, out)
+
+
+def _print(results: Sequence[Result], as_json: bool) -> None:
+    if as_json:
+        records = [result.record() for result in results]
+        click.echo(json.dumps(records[0] if len(records) == 1 else {"runs": records}))
         return
-    from rich.console import Console
-    from rich.markup import escape
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True) as progress:
-        task = progress.add_task(escape(file.name[-40:]), total=None)
-        for number, line in enumerate(file):
-            if not number % 1024 and (share := file.progress) is not None:
-                progress.update(task, total=1, completed=share)
-            yield line
+    finished = (result for result in results if result.error is None)
+    for index, (file, runs) in enumerate(groupby(finished, lambda result: result.file)):
+        click.echo("\n" * bool(index), nl=False)
+        terminal.print_measures(Path(file).name, [(run.venue, run.summary) for run in runs])
 
 
 @click.command()
-@click.argument("file")
-@click.option("--venue", "name", default="plain", metavar="V", help="A venue's name or file.")
-@click.option("--format", help="The reader to use, if the file is not recognised.")
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@click.option("--venue", "names", multiple=True, metavar="V", help="Repeat it to compare venues.")
+@click.option("--format", help="The reader to use, if a file is not recognised.")
 @click.option("--json", "as_json", is_flag=True, help="Print the summary as one JSON object.")
-def replay(file: str, name: str, format: str | None, as_json: bool) -> None:
-    """Run a file of order flow through a venue, and sum up what happened."""
-    venue, source = vk.Venue.load(name), vk.TextFile(file)
-    totals = {"trades": 0, "volume": 0, "rejected": 0}
+@click.option("--html", metavar="OUT", help="Write the charts and the comparison as one page.")
+@click.option("--trades", "trades_file", metavar="OUT", help="Write every trade as CSV.")
+@click.option("--check", is_flag=True, help="Check every invariant after every command.")
+@click.option("--jobs", "most", type=click.IntRange(1, 256), metavar="N", help="Use N processes.")
+@click.option("--scheduler", metavar="ADDRESS", help="Send the jobs to this Dask cluster.")
+def replay(
+    files: tuple[str, ...],
+    names: tuple[str, ...],
+    format: str | None,
+    as_json: bool,
+    html: str | None,
+    trades_file: str | None,
+    check: bool,
+    most: int | None,
+    scheduler: str | None,
+) -> None:
+    """Run files of order flow through venues, and measure what happens.
 
-    def apply(command: vk.Command) -> list[vk.Event]:
-        events = venue.apply(command)
-        for event in events:
-            if isinstance(event, vk.Traded):
-                totals["trades"] += 1
-                totals["volume"] += event.qty
-            totals["rejected"] += isinstance(event, vk.Rejected)
-        return events
+    A FILE is an order CSV, a LOBSTER message file or a script, gzipped or not.
+    """
+    if most and scheduler:
+        raise click.UsageError("give --jobs or --scheduler, not both")
+    terminal.refuse_overwriting([*files, *names], [html, trades_file])
+    venues = _venues(names)
+    with ExitStack() as stack:
+        shared = len(venues) * len(files) > 1 or bool(most or scheduler)
+        paths = {file: _path(file, shared, stack) for file in dict.fromkeys(files)}
+        jobs = [
+            Job(paths[file], "<stdin>" if file == "-" else file, *venue, format, check, bool(html))
+            for file, venue in product(files, venues)
+        ]
+        page, rows = (
+            out and stack.enter_context(terminal.drafting(out)) for out in (html, trades_file)
+        )
+        if rows:
+            jobs = [evolve(job, trades=f"{rows}.{index}") for index, job in enumerate(jobs)]
+        label = files[0] if len(files) == 1 else f"{len(files)} files"
+        with terminal.progress_bar(label, len(jobs)) as progress:
+            if scheduler:
+                results = dispatch.on_cluster(jobs, progress, scheduler)
+            elif most and most > 1:
+                results = dispatch.over_processes(jobs, progress, most)
+            else:
+                results = dispatch.in_turn(jobs, progress)
+        failures = [result for result in results if result.error is not None]
+        status = max((1 + result.bad_input for result in failures), default=0)
+        if len(results) > 1 or not failures:
+            _print(results, as_json)
+        for problem in dict.fromkeys(_problem(result, len(venues)) for result in failures):
+            click.echo(f"{click.style('error:', fg='red', bold=True)} {problem}", err=True)
+        if len(failures) == len(results):
+            raise SystemExit(status)
+        if rows:
+            _join_trades(rows, jobs, results)
+        if page:
+            from venuekit_plugins.report.flow_page import flow_page
 
-    lines = _with_progress(source)
-    head = list(islice(lines, reader.HEAD))
-    player = reader.choose(source.name, head, format)(source.name, venue)
-    player.play(chain(head, lines), apply)
-    summary = {"messages": 0, **totals, **player.counts}
-    if as_json:
-        click.echo(json.dumps(summary))
-    else:
-        for key, value in summary.items():
-            click.echo(f"{value:>12,}  {_LABELS.get(key, key)}")
+            page.write_text(flow_page("Replay", results), "utf-8", "replace")
+    raise SystemExit(status)
+
+
+def _problem(result: Result, venues: int) -> str:
+    return f"{result.error}" + f" (on {result.venue})" * (venues > 1 and not result.bad_input)

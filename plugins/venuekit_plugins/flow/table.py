@@ -11,6 +11,7 @@ from venuekit_plugins.flow.reader import HEAD
 _SEPARATORS = ",;\t| "
 _WHOLE = re.compile(r"([-+]?\d{1,20})(?:[.,]0*)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,'\s])\d{3}(?:\1\d{3})*")
+_MAYBE_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -65,3 +66,46 @@ def whole(cell: str, what: str) -> int:
     if plain:
         return int(plain[1])
     raise vk.InputError(f"the {what} {cell[:40]!r} is not a whole number")
+
+
+class Numbers:
+    """Reads one file's prices and sizes, learning from them which mark it uses for decimals."""
+
+    def __init__(self, prices: Iterable[str] = ()) -> None:
+        self._marks: set[str] = set()
+        for cell in prices:
+            self._learn(_bare(cell))
+
+    def price(self, cell: str) -> vk.Price:
+        text = _bare(cell)
+        self._learn(text)
+        if _MAYBE_GROUPED.fullmatch(text) and "," in text + "".join(self._marks):
+            if len(self._marks) != 1:
+                raise vk.InputError(f"the price {cell!r} is ambiguous; give it two decimal places")
+            mark = next(iter(self._marks))
+        else:
+            mark = "," if text.rfind(",") > text.rfind(".") else "."
+        digits, point, fraction = text.rpartition(mark) if mark in text else (text, "", "")
+        if grouped := _GROUPED.fullmatch(digits):
+            digits = digits.replace(grouped[1], "")
+        try:
+            return vk.price(digits + "." * len(point) + fraction)
+        except vk.InputError as error:
+            raise vk.InputError(
+                error.problem.replace(repr(digits + "." * len(point) + fraction), repr(cell[:40]))
+            ) from None
+
+    def size(self, cell: str) -> int:
+        if len(self._marks) == 1 and _MAYBE_GROUPED.fullmatch(cell) and cell[-4] not in self._marks:
+            cell = cell.replace(cell[-4], "")
+        return vk.kinds.QUANTITY.parse(str(whole(cell, "quantity")))  # type: ignore[no-any-return]
+
+    def _learn(self, text: str) -> None:
+        if (last := re.search(r"\d?([.,])\d+$", text)) and not _MAYBE_GROUPED.fullmatch(text):
+            self._marks.add(last[1])
+
+
+def _bare(cell: str) -> str:
+    """A price without its currency, and with any accountant's brackets as a minus."""
+    text = re.sub(r"\$|USD", "", cell[:60].replace("\N{MINUS SIGN}", "-")).strip()
+    return f"-{text[1:-1].strip()}" if text[:1] + text[-1:] == "()" else text

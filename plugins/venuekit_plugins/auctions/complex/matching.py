@@ -45,8 +45,14 @@ class Match:
         if not self.strategy.trading:
             return
         near = self.strategy.synthetic(self.side)  # CPX-5: a price through this one is capped at it
-        for price, contras in groupby(self._contras(responses), lambda c: self.side.best(c[0], near)):
-            if price is None or not self.plan.left(self.order) or not self.side.reaches(limit, price):
+        for price, contras in groupby(
+            self._contras(responses), lambda c: self.side.best(c[0], near)
+        ):
+            if (
+                price is None
+                or not self.plan.left(self.order)
+                or not self.side.reaches(limit, price)
+            ):
                 break
             if legging:
                 self._leg_in(price - self.side)

@@ -1,0 +1,87 @@
+"""One file through one venue. A job and its result are plain data, so they can go anywhere."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack
+from itertools import chain, islice
+from typing import Any
+
+from attrs import define, field, frozen
+
+import venuekit as vk
+from venuekit_conformance import Checker, InvariantError
+from venuekit_plugins.flow import reader
+from venuekit_plugins.flow.meter import Meter
+from venuekit_plugins.flow.trades import TradeWriter
+
+Progress = Callable[[float | None], None]  # is told the share done, where that is known
+
+
+@frozen
+class Job:
+    path: str
+    label: str  # the file as the user named it
+    venue: str | None
+    venue_label: str | None = None
+    format: str | None = None
+    check: bool = False
+    charts: bool = False
+    trades: str | None = None  # where to write this job's rows
+
+
+@define
+class Result:
+    file: str
+    venue: str
+    summary: dict[str, Any] = field(factory=dict)
+    charts: dict[str, list[tuple[Any, ...]]] = field(factory=dict)
+    words: dict[str, str] = field(factory=dict)  # each rule's text
+    error: str | None = None
+    bad_input: bool = False
+
+    @classmethod
+    def failed(cls, job: Job, error: object, *, bad_input: bool = False) -> "Result":
+        return cls(job.label, job.venue_label or "default", error=str(error), bad_input=bad_input)
+
+    @classmethod
+    def measured(cls, file: str, venue: str, meter: Meter, counts: Mapping[str, int]) -> "Result":
+        words = {id: rule.text for id, (_, rule) in meter.venue.rules.items()}
+        return cls(file, venue, {**counts, **meter.summary()}, meter.charts(), words)
+
+    def record(self) -> dict[str, Any]:
+        outcome = self.summary if self.error is None else {"error": self.error}
+        return {"file": self.file, "venue": self.venue, **outcome}
+
+
+def run(job: Job, progress: Progress | None = None) -> Result:
+    """A job's failure is its result, so that the others go on."""
+    try:
+        return _run(job, progress)
+    except (vk.InputError, OSError) as error:
+        return Result.failed(job, error, bad_input=True)
+    except (vk.PluginError, InvariantError) as error:
+        return Result.failed(job, f"{job.label}: {error}")
+    except Exception as error:
+        return Result.failed(job, f"{job.label}: {type(error).__name__}: {error}")
+
+
+def _run(job: Job, progress: Progress | None) -> Result:
+    source = vk.TextFile(job.path, job.label)
+    lines = iter(source) if progress is None else _reporting(source, progress)
+    head = list(islice(lines, reader.HEAD))
+    kind = reader.choose(source.name, head, job.format)
+    venue = kind.venue_for(source.name, head, job.venue)
+    name, player = job.venue_label or venue.name, kind(source.name, venue)
+    meter = Meter(venue, Checker(venue).apply if job.check else None, charts=job.charts)
+    with ExitStack() as stack:
+        if job.trades is not None:
+            out = stack.enter_context(open(job.trades, "w", encoding="utf-8", newline=""))
+            venue.observe(TradeWriter(out, job.label, name))
+        player.play(chain(head, lines), meter.apply)
+    return Result.measured(job.label, name, meter, {"messages": 0, **player.counts})
+
+
+def _reporting(source: vk.TextFile, progress: Progress) -> Iterator[str]:
+    for number, line in enumerate(source):
+        if not number % 1024:
+            progress(source.progress)
+        yield line

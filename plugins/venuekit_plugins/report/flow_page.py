@@ -1,0 +1,58 @@
+"""The page for `replay` and `simulate`."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from pathlib import PurePath
+from typing import Any
+
+from venuekit_plugins.flow.job import Result
+from venuekit_plugins.report import chart
+from venuekit_plugins.report.comparison import rows
+from venuekit_plugins.report.templates import render
+
+# These keep a page under 5 MB, however long or many the runs.
+MOST_CHARTS = 96
+MOST_RUNS = 150
+
+
+def flow_page(title: str, results: Sequence[Result], notice: str = "") -> str:
+    finished = [result for result in results if result.error is None][:MOST_RUNS]
+    each = max(1, MOST_CHARTS // len(finished))
+    sections, room = [], MOST_CHARTS
+    for file, group in groupby(finished, lambda result: result.file):
+        runs = list(group)
+        charts = _charts(runs, each)[:room]
+        room -= len(charts)
+        table = list(rows([run.summary for run in runs]))
+        sections.append(
+            {
+                "file": PurePath(file).name,
+                "venues": [run.venue for run in runs],
+                "measures": [row for row in table if row.key != "rules"],
+                "rules": [row for row in table if row.key == "rules" and row.cells],
+                "charts": charts,
+            }
+        )
+    return render(
+        "flow.html",
+        title=title,
+        notice=notice,
+        sections=sections,
+        errors=[result.error[:500] for result in results if result.error][:MOST_RUNS],
+        left_out=sum(result.error is None for result in results) - len(finished),
+        words={rule: text for result in finished for rule, text in result.words.items()},
+        frame=chart,
+    )
+
+
+def _charts(runs: list[Result], each: int) -> list[tuple[str, str, Any]]:
+    return [
+        (
+            series,
+            run.venue,
+            chart.Chart(run.charts[series], [r.charts.get(series, ()) for r in runs]),
+        )
+        for series in list(runs[0].charts)[:each]
+        for run in runs
+        if series in run.charts
+    ]

@@ -1,0 +1,1 @@
+"""Synthetic options flow on a real chain of quotes."""
