@@ -83,13 +83,15 @@ def conform(
 
     For a PLUGIN, run its cases, and then the kernel's with that plugin loaded.
     """
-    if (update and engine) or (exact and not engine):
-        raise click.UsageError("--exact needs --engine, and --update does not go with it")
+    if exact and engine is None:
+        raise click.UsageError("--exact needs --engine")
+    if update and engine is not None:
+        raise click.UsageError("--update does not go with --engine")
     venue = None if name is None else vk.Venue(recipe.load(name)).recipe
     known = known_failures.KnownFailures(
         {
             **(venue.expected_failures if venue else {}),
-            **(known_failures.read(listed) if listed else {}),
+            **(known_failures.read(listed) if listed is not None else {}),
         }
     )
     chosen = targets or discovery.every_suite()
@@ -115,7 +117,7 @@ def conform(
     if junit is not None:
         from venuekit_conformance.junit import report
 
-        junit.write(report(outcomes))
+        junit.write(report(outcomes, uncited))
     _sum_up(Counter(outcome.status for outcome in outcomes), uncited)
 
 

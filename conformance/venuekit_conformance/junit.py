@@ -16,11 +16,12 @@ def _text(text: str) -> str:
     return _NOT_XML.sub("\ufffd", text)
 
 
-def report(outcomes: Sequence[Outcome]) -> bytes:
+def report(outcomes: Sequence[Outcome], uncited: Sequence[str] = ()) -> bytes:
+    """An uncited rule fails the run, so it stands in the report as a failed test."""
     tags = Counter(_TAGS.get(outcome.status) for outcome in outcomes)
     totals = {
-        "tests": len(outcomes),
-        "failures": tags["failure"],
+        "tests": len(outcomes) + len(uncited),
+        "failures": tags["failure"] + len(uncited),
         "errors": 0,
         "skipped": tags["skipped"],
     }
@@ -40,6 +41,9 @@ def report(outcomes: Sequence[Outcome]) -> bytes:
         if (tag := _TAGS.get(outcome.status)) is not None:
             message = outcome.heading if tag == "failure" else f"{outcome.status}: {outcome.detail}"
             ElementTree.SubElement(test, tag, message=_text(message)).text = _text(outcome.detail)
+    for problem in map(_text, uncited):
+        test = ElementTree.SubElement(suite, "testcase", classname="uncited", name=problem)
+        ElementTree.SubElement(test, "failure", message=problem)
     ElementTree.indent(root)
     document: bytes = ElementTree.tostring(root, "utf-8", xml_declaration=True)
     return document

@@ -18,7 +18,10 @@ from venuekit_conformance.runner import Outcome, Status, failure, run_case, why_
 def claimed(engine: Engine) -> Recipe:
     """The venue that has the plugins which an engine claims, as far as they are installed."""
     known = installed.names(installed.PLUGINS)
-    return Recipe("engine").adding(name for name in engine.claims() if name in known)
+    try:
+        return Recipe("engine").adding(name for name in engine.claims() if name in known)
+    except vk.InputError as error:
+        raise EngineError(f"the plugins that the engine claims make no venue: {error}") from None
 
 
 class Judge:
@@ -36,11 +39,13 @@ class Judge:
             theirs = claimed(self.engine)
             if reason := why_not(case.header, theirs):
                 return Outcome(case, Status.SKIPPED, reason)
-            ours = run_case(case, venue or theirs, shipped=shipped)
+            if venue is None:
+                venue = recipe.asked_for(case.header) if case.header.given("venue") else theirs
+            ours = run_case(case, venue, shipped=shipped)
             if ours.status is Status.SKIPPED or not case.steps:
                 return ours
-            made_from = recipe.for_case(case.header, venue or theirs)
-            if reason := self.engine.reset(made_from.settings[len((venue or theirs).settings) :]):
+            made_from = recipe.for_case(case.header, venue)
+            if reason := self.engine.reset(made_from.settings[len(venue.settings) :]):
                 return Outcome(case, Status.SKIPPED, f"the engine declined: {reason}")
             oracle = vk.Venue(made_from) if ours.status is Status.PASSED else None
             for step in case.steps:

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import math
 import os
 import queue
 import shlex
@@ -10,6 +11,7 @@ import signal
 import subprocess
 import tempfile
 import threading
+import time
 from collections.abc import Iterable
 
 import venuekit as vk
@@ -18,12 +20,16 @@ from venuekit.script.language import Language
 from venuekit_conformance.engines import protocol
 from venuekit_conformance.engines.protocol import Message
 
-_PATIENCE = 3  # failures in a row, after which a hopeless engine is given less time
-_IMPATIENT = 0.25
+_STARTS = 3  # failed starts in a row, after which the engine is not started again
+_LEAST_WAIT = 0.25  # seconds that an engine is allowed, however often it has hung
 
 
 class EngineError(Exception):
     """The engine hung, died, or did not keep to the protocol."""
+
+
+class _HungError(EngineError):
+    pass
 
 
 class _Child:
@@ -44,7 +50,7 @@ class _Child:
         try:
             line = self._replies.get(timeout=timeout)
         except queue.Empty:
-            raise EngineError(f"the engine hung: it timed out after {timeout:g}s") from None
+            raise _HungError(f"the engine hung: it timed out after {timeout:.3g}s") from None
         if not line:
             with contextlib.suppress(subprocess.TimeoutExpired):
                 self._process.wait(1)
@@ -62,7 +68,7 @@ class _Child:
         self._requests.put(b"")
         with contextlib.suppress(subprocess.TimeoutExpired):
             self._process.wait(grace)
-        if self._process.returncode is None and hasattr(os, "killpg"):
+        if hasattr(os, "killpg"):
             with contextlib.suppress(OSError):
                 os.killpg(self._process.pid, signal.SIGKILL)  # it leads a group of its own
         self._process.kill()
@@ -95,11 +101,14 @@ class Engine:
             raise vk.InputError(f"the engine command cannot be read: {error}") from None
         if not self._argv or shutil.which(self._argv[0]) is None:
             raise vk.InputError(f"the engine {command!r} is not a program that can be run")
+        if math.isnan(timeout):
+            raise vk.InputError("the timeout must be a number of seconds")
         self._timeout = timeout
+        self._patience = timeout  # halved by each hang, so that a run of them ends soon
+        self._slowest = 0.0
         self._child: _Child | None = None
         self._plugins: list[str] = []
-        self._failures = 0
-        self._bad_starts: list[EngineError] = []
+        self._bad_starts: list[str] = []
 
     def __enter__(self) -> "Engine":
         return self
@@ -129,38 +138,43 @@ class Engine:
         events = self._ask(protocol.command_message(command, language)).get("events")
         if not isinstance(events, list) or not all(isinstance(e, dict) for e in events):
             raise self._failed('the engine must answer a command with {"events": [...]}')
-        self._failures = 0
         return events
 
     def _start(self) -> None:
-        if len(self._bad_starts) >= _PATIENCE:
-            raise self._bad_starts[-1]
+        if len(self._bad_starts) >= _STARTS:
+            raise EngineError(self._bad_starts[-1])
         try:
             self._child = _Child(self._argv)
-            hello = self._ask({"type": "hello", "protocol": protocol.VERSION}, self._timeout)
+            hello = self._ask({"type": "hello", "protocol": protocol.VERSION})
             if (version := hello.get("protocol")) != protocol.VERSION:
-                raise self._failed(f"the engine speaks protocol {version}, not {protocol.VERSION}")
+                raise self._failed(
+                    f"the engine speaks protocol {version!r:.40}, not {protocol.VERSION}"
+                )
             if not isinstance(plugins := hello.get("plugins"), list):
                 raise self._failed("the engine's hello must list its plugins")
         except (EngineError, OSError) as error:
-            self._bad_starts.append(EngineError(f"at start-up, {error}"))
-            raise self._bad_starts[-1] from None
+            self._bad_starts.append(f"at start-up, {error}")
+            raise EngineError(self._bad_starts[-1]) from None
         self._bad_starts.clear()
         self._plugins = [str(name).lower() for name in plugins]
 
-    def _ask(self, message: Message, timeout: float | None = None) -> Message:
+    def _ask(self, message: Message) -> Message:
         assert self._child is not None
-        usual = self._timeout if self._failures < _PATIENCE else min(self._timeout, _IMPATIENT)
+        starting, asked = message["type"] == "hello", time.monotonic()
+        wait = math.inf if starting else max(self._patience, 10 * self._slowest, _LEAST_WAIT)
         try:
-            reply = self._child.ask(message, timeout or usual)
+            reply = self._child.ask(message, min(wait, self._timeout))
         except EngineError as error:
+            if isinstance(error, _HungError):
+                self._patience /= 2
             raise self._failed(str(error)) from None
+        if not starting:
+            self._slowest = max(self._slowest, time.monotonic() - asked)
         if "error" in reply:
             raise self._failed(f"the engine reported an error: {str(reply['error'])[:300]}")
         return reply
 
     def _failed(self, cause: str) -> EngineError:
-        self._failures += 1
         self._stop(grace=0)
         return EngineError(cause)
 

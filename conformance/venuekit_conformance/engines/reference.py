@@ -17,6 +17,12 @@ from venuekit_conformance.engines import protocol
 from venuekit_conformance.engines.protocol import Message
 
 
+def _setting(asked: Message) -> Setting:
+    option_class = None if asked.get("class") is None else asked["class"].upper()
+    plugin, key = asked["plugin"].lower(), asked["key"].lower()
+    return Setting(option_class, plugin, key, asked["value"], Place())
+
+
 class Reference:
     def __init__(self, made_from: recipe.Recipe) -> None:
         self._recipe = made_from
@@ -36,9 +42,7 @@ class Reference:
     def _reset(self, message: Message) -> Message:
         asked = json.loads(json.dumps(message.get("settings", [])), parse_float=Decimal)
         try:
-            settings = [
-                Setting(s.get("class"), s["plugin"], s["key"], s["value"], Place()) for s in asked
-            ]
+            settings = list(map(_setting, asked))
         except (KeyError, TypeError, AttributeError):
             raise vk.InputError("each setting needs a plugin, a key and a value") from None
         self._venue = vk.Venue(self._recipe.setting(settings))

@@ -9,7 +9,7 @@ import click
 import venuekit as vk
 from venuekit.assembly import recipe
 from venuekit.assembly.recipe import Recipe
-from venuekit.explain import explanation
+from venuekit.causes import explanation
 from venuekit.script.cases import Header, scan
 from venuekit_conformance.engines.essentials import essentials
 from venuekit_conformance.exploring.dice import SESSION, Dice
@@ -34,8 +34,8 @@ def _parting(venues: Pair, results: Sequence[list[vk.Event]]) -> Iterator[str]:
                 yield f"#     {text}"
             else:
                 why = explanation(venue, event)
-                marked = click.style(f"{'-+'[side]} {text:34}", fg=("red", "green")[side])
-                yield f"#   {marked}  {why}".rstrip()
+                marked = click.style(f"{'-+'[side]} {text}", fg=("red", "green")[side])
+                yield f"#   {marked}{' ' * (34 - len(text))}  {why}".rstrip()
 
 
 def _over_file(recipes: Sequence[Recipe], file: str) -> bool:
@@ -94,7 +94,7 @@ def _search(recipes: Sequence[Recipe], seed: int, steps: int) -> Commands | None
         for command in chain(dice.setup(), drawn):
             commands.append(command)
             if _parts(venues, command):
-                found.append(shrink(commands, shows))
+                found.append(shrink(commands, shows, venues[0].language))
                 break
     return min(found, key=lambda commands: (len(commands), len(str(commands))), default=None)
 

@@ -1,7 +1,9 @@
 """`venuekit explore`."""
 
+import json
 import os
 import re
+import shlex
 import sys
 import textwrap
 import time
@@ -17,8 +19,9 @@ from attrs import define
 import venuekit as vk
 from venuekit.assembly import recipe
 from venuekit.assembly.recipe import Recipe
+from venuekit.assembly.venuefile import Setting
 from venuekit_conformance.checker import Checker, InvariantError
-from venuekit_conformance.engines.judge import Judge
+from venuekit_conformance.engines.judge import Judge, claimed
 from venuekit_conformance.engines.process import Engine, EngineError
 from venuekit_conformance.exploring.dice import SESSION, Dice
 from venuekit_conformance.exploring.shrink import Commands, shrink
@@ -46,13 +49,10 @@ class Explorer:
             if self.steps >= steps:
                 return
             venue = vk.Venue(self.recipe)
-            dice = Dice(venue, f"{seed}/{session}", self._shared_plugins())
+            dice = Dice(venue, f"{seed}/{session}")
             length = min(SESSION, steps - self.steps)
             fault = self._play(venue, chain(dice.setup(), self._drawn(dice, length)), self.fired)
             yield fault and self._shrunk(fault)
-
-    def _shared_plugins(self) -> list[str] | None:
-        return None if self._judge is None else self._judge.engine.claims()
 
     def _drawn(self, dice: Dice, length: int) -> Iterator[vk.Command]:
         for _ in range(length):
@@ -64,8 +64,8 @@ class Explorer:
     ) -> Fault | None:
         checker, judge = Checker(venue), self._judge
         steps: list[tuple[vk.Command, list[vk.Event]]] = []
-        if judge is not None:
-            judge.engine.reset()
+        if judge is not None and (reason := judge.engine.reset()) is not None:
+            raise EngineError(f"the engine declined to start afresh: {reason}")
         for command in commands:
             steps.append((command, events := []))
             try:
@@ -92,14 +92,37 @@ class Explorer:
         def shows(commands: Commands) -> bool:
             return (again := replay(commands)) is not None and again.kind == fault.kind
 
-        return replay(shrink([command for command, _ in fault.steps], shows)) or fault
+        commands = [command for command, _ in fault.steps]
+        return replay(shrink(commands, shows, vk.Venue(self.recipe).language)) or fault
 
 
-def as_case(fault: Fault, made_from: Recipe, venue: str, title: str) -> Iterator[str]:
+def _toml(value: object) -> str:
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{key}={_toml(item)}' for key, item in value.items())}}}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
+    return json.dumps(value) if isinstance(value, str | bool) else str(value)
+
+
+def _set_line(setting: Setting) -> str:
+    within = f"classes.{setting.option_class}." if setting.option_class else ""
+    return f"set {within}{setting.plugin}.{setting.key}={_toml(setting.value)}"
+
+
+def _directives(made_from: Recipe, name: str | None) -> Iterator[str]:
+    """The header that asks for a venue: by its name or file, or else part by part."""
+    if name is not None:
+        yield f"venue {os.path.abspath(name) if os.path.isfile(name) else name}"
+    else:
+        yield " ".join(["plugins", *made_from.names])
+        yield from (_set_line(setting) for setting in made_from.settings if setting.key)
+
+
+def as_case(fault: Fault, made_from: Recipe, venue: str | None, title: str) -> Iterator[str]:
     """The fault as a script. Its events are the venue's, so they may show the fault themselves."""
     language = vk.Venue(made_from).language
     yield f"title {title}"
-    yield f"venue {os.path.abspath(venue) if os.path.isfile(venue) else venue}"
+    yield from _directives(made_from, venue)
     yield ""
     for command, events in fault.steps:
         yield language.write(command)
@@ -120,6 +143,23 @@ def _report_rules(explorer: Explorer) -> None:
             click.echo(text.replace("\xa0", " "))
 
 
+def _claimed_part(whole: Recipe, engine: Engine) -> Recipe:
+    """An engine is held only to the plugins that it claims."""
+    claims = claimed(engine).names
+    if unclaimed := [name for name in whole.names if name not in claims]:
+        click.echo(f"# left out, since the engine does not claim them: {', '.join(unclaimed)}")
+    return whole.without(unclaimed)
+
+
+def _search(explorer: Explorer, seed: int, steps: int) -> Fault | None:
+    with click.progressbar(length=steps, file=sys.stderr, hidden=not sys.stderr.isatty()) as bar:
+        for fault in explorer.explore(seed, steps):
+            if fault is not None:
+                return fault
+            bar.update(SESSION)
+    return None
+
+
 def _unused(stem: str) -> Path:
     names = (Path(f"{stem}{f'-{number}' * (number > 1)}.vk") for number in count(1))
     return next(path for path in names if not path.exists())
@@ -131,7 +171,13 @@ def _unused(stem: str) -> Path:
 @click.option("--steps", type=click.IntRange(1), default=10_000, show_default=True)
 @click.option("--engine", metavar="CMD", help="Compare the engine that this starts with the venue.")
 @click.option("--exact", is_flag=True, help="Hold the engine to every event, in order.")
-@click.option("--timeout", type=click.FloatRange(0.01, 3600), default=5.0, metavar="SECONDS")
+@click.option(
+    "--timeout",
+    type=click.FloatRange(0.01, 3600),
+    default=5.0,
+    metavar="SECONDS",
+    help="How long an engine may take over one message. [default: 5]",
+)
 @click.option("--out", type=click.Path(dir_okay=False), help="Where to save a failing script.")
 def explore(
     name: str,
@@ -146,17 +192,19 @@ def explore(
 
     A failure is shrunk to a short script, which is printed and saved.
     """
-    made_from, start = recipe.load(name), time.perf_counter()
+    if exact and engine is None:
+        raise click.UsageError("--exact needs --engine")
+    if out is not None and not (out and Path(out).parent.is_dir()):
+        raise vk.InputError(f"there is no folder in which to save {out!r}")
+    whole = made_from = vk.Venue(recipe.load(name)).recipe
+    judge, start = None, time.perf_counter()
     with ExitStack() as stack:
-        judge = Judge(stack.enter_context(Engine(engine, timeout)), exact) if engine else None
-        explorer, fault = Explorer(made_from, judge), None
-        bar = click.progressbar(length=steps, file=sys.stderr, hidden=not sys.stderr.isatty())
         try:
-            with bar:
-                for fault in explorer.explore(seed, steps):
-                    bar.update(SESSION)
-                    if fault is not None:
-                        break
+            if engine is not None:
+                judge = Judge(stack.enter_context(Engine(engine, timeout)), exact)
+                made_from = _claimed_part(whole, judge.engine)
+            explorer = Explorer(made_from, judge)
+            fault = _search(explorer, seed, steps)
         except EngineError as error:
             raise click.ClickException(str(error)) from None
     if fault is None:
@@ -167,9 +215,12 @@ def explore(
         )
         return
     title = f"Found with seed {seed}, after {explorer.steps} steps"
-    script = "".join(f"{line}\n" for line in as_case(fault, made_from, name, title))
+    lines = as_case(fault, made_from, name if made_from.names == whole.names else None, title)
+    script = "".join(f"{line}\n" for line in lines)
     path = Path(out) if out else _unused(re.sub(r"[^\w-]", "_", f"explore-{made_from.name}-{seed}"))
     click.echo(script)
-    path.write_text(script, "utf-8")
+    path.write_text(script, "utf-8", "backslashreplace")
     click.echo(f"# shrunk to {len(fault.steps)} commands, and saved as {path}")
+    flags = [] if engine is None else ["--engine", engine, *["--exact"] * exact]
+    click.echo(f"# to see it again: {shlex.join(['venuekit', 'conform', str(path), *flags])}")
     raise SystemExit(1)

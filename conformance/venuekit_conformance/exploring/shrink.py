@@ -6,15 +6,17 @@ from typing import Any
 import attrs
 
 import venuekit as vk
+from venuekit.script.language import Language
+from venuekit.script.words import split
 
 Commands = list[vk.Command]
 
 
-def shrink(commands: Commands, shows: Callable[[Commands], bool]) -> Commands:
+def shrink(commands: Commands, shows: Callable[[Commands], bool], language: Language) -> Commands:
     """Drop runs of commands, then simplify those that are left, until neither helps."""
     while True:
         before = commands
-        commands = _simplified(_thinned(commands, shows), shows)
+        commands = _simplified(_thinned(commands, shows), shows, language)
         if commands == before:
             return commands
 
@@ -28,14 +30,24 @@ def _thinned(commands: Commands, shows: Callable[[Commands], bool]) -> Commands:
     return commands
 
 
-def _simplified(commands: Commands, shows: Callable[[Commands], bool]) -> Commands:
+def _simplified(
+    commands: Commands, shows: Callable[[Commands], bool], language: Language
+) -> Commands:
     for index in range(len(commands)):
         changes = list(_changes(commands, index))
         while changes:
             changed = changes.pop(0)
-            if shows(changed):
+            if _can_be_written(changed[index], language) and shows(changed):
                 commands, changes = changed, list(_changes(changed, index))
     return commands
+
+
+def _can_be_written(command: vk.Command, language: Language) -> bool:
+    """A field's default may be a value that the command's form has no words for."""
+    try:
+        return language.read(split(language.write(command))) == command
+    except (ValueError, TypeError, LookupError, AttributeError):
+        return False
 
 
 def _changes(commands: Commands, index: int) -> Iterator[Commands]:
@@ -62,7 +74,10 @@ def _simpler(command: Any) -> Iterator[vk.Command]:
     for field in attrs.fields(type(command)):
         value = getattr(command, field.name)
         default = None if field.name == "series" else field.default
-        if field.name == "qty":
+        if isinstance(value, list) and len(value) > 1:
+            for at in range(len(value)):
+                yield attrs.evolve(command, **{field.name: value[:at] + value[at + 1 :]})
+        elif field.name == "qty" and isinstance(value, int):
             yield from (attrs.evolve(command, qty=qty) for qty in (1, 2, 5, 10) if qty < value)
         elif field.name != "instructions" and not isinstance(default, attrs.Factory):  # type: ignore[arg-type]
             optional = field.default is not attrs.NOTHING or isinstance(command, vk.NewOrder)
