@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -26,7 +27,8 @@ class _ScriptPrinter:
     def __init__(self, explaining: bool, venue: str | None) -> None:
         self._explaining = explaining
         self._venue = venue
-        self._colour = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
+        self._terminal = sys.stdout.isatty()
+        self._colour = self._terminal and not os.environ.get("NO_COLOR")
         self._first = True
 
     def header(self, header: Header) -> Iterator[str]:
@@ -48,6 +50,10 @@ class _ScriptPrinter:
         for event in events:
             line = to_text(event)
             why = explanation(venue, event) if self._explaining else ""
+            if (
+                self._terminal
+            ):  # a line for each rule reads better; in a pipe, one line greps better
+                why = re.sub(r"(?<=\)); ", f"\n{'':38}# ", why)
             shown = self._style(line, fg=_COLOURS.get(line.partition(" ")[0]))
             yield f"  {shown}" + (
                 self._style(f"  {'':{max(0, 34 - len(line))}}# {why}", dim=True) if why else ""

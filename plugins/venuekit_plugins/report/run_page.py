@@ -100,7 +100,7 @@ def _order(order: vk.Order) -> dict[str, Any]:
         return entry
     moved = order.price != order.limit or order.display_price != order.price
     styles = [order.noted("report")] * moved + ["hidden"] * (not order.shown)
-    notes = [f"limit {limit}"] * (order.price != order.limit)
+    notes = [limit if order.limit is None else f"limit {limit}"] * (order.price != order.limit)
     notes += [f"shows {order.shown}"] * (0 < order.shown < order.open)
     if order.display_price not in (None, order.price):
         notes.append(f"shown at {vk.format_price(order.display_price or 0)}")

@@ -14,7 +14,7 @@ OUT_OF_RANGE = vk.Refusal("out-of-range", "ATR-3")
 
 @frozen
 class RangeSettings(vk.Settings):
-    width: vk.Price = 500 * vk.CENT  # the filing gives no figure
+    width: vk.Price = 25 * vk.CENT  # the filing gives no figure
     pause: vk.Duration = SECOND
     max_pauses: int = 5
 
@@ -60,6 +60,7 @@ class AcceptableTradeRange(Linked[RangeSettings]):
     defaults = RangeSettings()
     conflicts = ("collars",)
     follows = ("auction", "opening", "sum", "routing")  # each may take the order first
+    overrides = ("BOOK-1",)  # an order no longer sweeps the whole book
     precedes = ("price-adjust", "display-sliding", "linkage")  # these go by its limit
 
     @vk.hook

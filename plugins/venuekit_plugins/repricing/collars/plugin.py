@@ -135,7 +135,7 @@ class Collars(Linked[CollarSettings]):
         group.price = price
         group.note_quotes(order)
         group.start_clock()
-        return vk.Rest(price, ("COL-7", *["COL-8"] * (price != wanted), *group.rules))
+        return vk.Rest(price, (*group.rules, "COL-7", *["COL-8"] * (price != wanted)))
 
     @vk.hook(watched=True)
     def rest(self, order: vk.Order) -> None:
