@@ -1,5 +1,6 @@
 """Each engine behind one function: take the flow, build its commands, and return the volume."""
 
+import heapq
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -55,3 +56,57 @@ def liquibook(flow: Iterable[Message]) -> int:
         else:
             book.cancel(orders.pop(id))
     return fills.volume
+
+
+def pyorderbook(flow: Iterable[Message]) -> int:
+    import pyorderbook as pob
+
+    book, orders, volume = pob.Book(), {}, 0
+    for id, buying, qty, cents in flow:
+        if qty:
+            order = orders[id] = (pob.bid if buying else pob.ask)(SERIES, cents, qty)
+            volume += sum(trade.fill_quantity for trade in book.match(order).trades)
+        else:
+            book.cancel(orders.pop(id))
+    return volume
+
+
+def lightmatchingengine(flow: Iterable[Message]) -> int:
+    from lightmatchingengine.lightmatchingengine import LightMatchingEngine, Side
+
+    engine, ids, volume = LightMatchingEngine(), {}, 0
+    for id, buying, qty, cents in flow:
+        if qty:
+            order, trades = engine.add_order(SERIES, cents, qty, Side.BUY if buying else Side.SELL)
+            ids[id] = order.order_id
+            volume += sum(t.trade_qty for t in trades if t.order_id == order.order_id)
+        else:
+            engine.cancel_order(ids.pop(id), SERIES)
+    return volume
+
+
+def bare(flow: Iterable[Message]) -> int:
+    """The limit for Python: a book with no commands, events, checks or hooks."""
+    levels: dict[int, dict[str, int]] = {}  # by price, negative for bids
+    best: dict[bool, list[int]] = {True: [], False: []}
+    where, volume = {}, 0
+    for id, buying, qty, cents in flow:
+        if not qty:
+            del levels[where.pop(id)][id]
+            continue
+        key, contra = -cents if buying else cents, best[not buying]
+        while qty and contra and contra[0] <= -key:
+            if not (level := levels[contra[0]]):
+                del levels[heapq.heappop(contra)]
+                continue
+            first = next(iter(level))
+            traded = min(qty, level[first])
+            qty, volume, level[first] = qty - traded, volume + traded, level[first] - traded
+            if not level[first]:
+                del level[first], where[first]
+        if qty:
+            if key not in levels:
+                levels[key] = {}
+                heapq.heappush(best[buying], key)
+            levels[key][id], where[id] = qty, key
+    return volume

@@ -55,3 +55,9 @@ def _pop_any(ids: list[str], dice: random.Random) -> str:
     index = dice.randrange(len(ids))
     ids[index], ids[-1] = ids[-1], ids[index]
     return ids.pop()
+
+
+def command(message: Message) -> vk.Command:
+    id, buy, qty, cents = message
+    side = vk.Side.BUY if buy else vk.Side.SELL
+    return vk.NewOrder(id, SERIES, side, qty, cents * vk.CENT) if qty else vk.Cancel(id)

@@ -1,30 +1,28 @@
-"""Run the benchmarks, and print their figures."""
+"""Run the benchmarks, or those named, and print their figures."""
 
-import statistics
-import time
+import sys
 
-import engines
-import flow
+import footprint
+import scaling
+import throughput
 
-ROUNDS = 5
+BENCHMARKS = {
+    "peers": throughput.peers,
+    "latency": throughput.latency,
+    "scaling": scaling.scaling,
+    "memory": footprint.memory,
+    "text": footprint.text,
+}
 
 
-def main() -> None:
-    messages = list(flow.messages(200_000))
-    racers = {"liquibook": engines.liquibook, "plain": engines.venuekit("plain")}
-    rates: dict[str, list[float]] = {name: [] for name in racers}
-    volumes = set()
-    for _ in range(ROUNDS):
-        for name, engine in racers.items():
-            start = time.perf_counter()
-            volumes.add(engine(messages))
-            rates[name].append(len(messages) / (time.perf_counter() - start))
-    if len(volumes) != 1:
-        raise SystemExit(f"the engines disagree on volume: {volumes}")
-    for name, mine in rates.items():
-        ratio = statistics.median(a / b for a, b in zip(mine, rates["liquibook"], strict=True))
-        print(f"{name:12}{statistics.median(mine):12,.0f} a second {ratio:6.2f} x liquibook")
+def main(names: list[str]) -> None:
+    if unknown := set(names) - BENCHMARKS.keys():
+        raise SystemExit(f"unknown benchmark {min(unknown)}; choose from {', '.join(BENCHMARKS)}")
+    for name in names or BENCHMARKS:
+        print(name)
+        for line in BENCHMARKS[name]():
+            print(f"  {line}", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

@@ -85,6 +85,7 @@ class Venue:
     def watch(self, plugin: Plugin[Any], book: Book, watching: bool = True) -> None:
         bit = self._binding.bits["watch", plugin.name]
         book.tags = book.tags | bit if watching else book.tags & ~bit
+        book.settled = bool(book.wiring[book.tags].settle)
 
     def appointed(self, firm: str, option_class: str) -> bool:
         return (firm, option_class) in self._appointed
@@ -111,6 +112,7 @@ class Venue:
             symbol, option_class, series.ticks, self._wiring(option_class),
             kind, series.multiplier, series.close, State(series.state),
         )  # fmt: skip
+        book.tags = self._wiring(option_class).always
         for hook in book.wiring[0].transition:
             hook(book, book.state)
         return book

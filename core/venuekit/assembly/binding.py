@@ -18,7 +18,7 @@ from venuekit.plugin import ANY, Plugin, Scope
 HOOKS = tuple(name for name, spec in vars(Specs).items() if hasattr(spec, "venuekit_spec"))
 
 _UNSCOPED = Scope(False, (), (), False, ())
-_FOR_EVERY_BOOK = ("transition", "translate")
+FOR_EVERY_BOOK = ("transition", "translate")
 
 
 @frozen
@@ -36,6 +36,7 @@ class Binding:
 
     def __init__(self, plugins: Sequence[Plugin[Any]]) -> None:
         self.bits: dict[tuple[str, str], int] = {}
+        self.always = self._bit("always", "")
         for plugin in plugins:
             self._bit("watch", plugin.name)
         manager = _Manager("venuekit")
@@ -64,7 +65,7 @@ class Binding:
             carrying = tuple(instruction.name for instruction in plugin.instructions)
         if scope.always and name == "settle":
             raise InputError(f"plugin {plugin.name}: settle is only for books that are watched")
-        if scope.always or name in _FOR_EVERY_BOOK or not (carrying or watchers or scope.capacity):
+        if scope.always or name in FOR_EVERY_BOOK or not (carrying or watchers or scope.capacity):
             return Bound(plugin.name, name, call, None)
         for capacity in set(scope.capacity) - set(Capacity):
             raise InputError(f"plugin {plugin.name}: {unknown('capacity', capacity, Capacity)}")

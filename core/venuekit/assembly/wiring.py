@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from venuekit.assembly.binding import HOOKS, Binding
+from venuekit.assembly.binding import FOR_EVERY_BOOK, HOOKS, Binding
 from venuekit.kernel.answers import Refusal
 from venuekit.kernel.errors import PluginError
 from venuekit.listing import Capacity
@@ -35,6 +35,8 @@ class ClassWiring(dict[int, Any]):
             str(capacity): binding.bits.get(("capacity", capacity), 0) for capacity in Capacity
         }
         self._hooks = [bound for bound in binding.hooks if bound.plugin not in off]
+        every_order = any(b.tags is None and b.hook not in FOR_EVERY_BOOK for b in self._hooks)
+        self.always = binding.always if every_order else 0  # the tag that every book starts with
         self._offered: dict[str, tuple[Kind, int]] = {}
         self._disabled: dict[str, Refusal] = {}
         for plugin in plugins:

@@ -14,7 +14,7 @@ from venuekit.kernel.prices import Price, Side, Ticks
 if TYPE_CHECKING:
     from venuekit.kernel.hookspecs import Wiring
 
-_TIERS = len(Tier)
+_TIER = tuple(Tier)
 _DISPLAYED = Tier.DISPLAYED
 
 
@@ -42,12 +42,17 @@ class Queue:
 class Ladder:
     """One side of a book. Only the kernel calls `add` and `remove`."""
 
-    __slots__ = ("_queues", "_ranks", "_stale", "_step", "_top", "best", "side")
+    __slots__ = ("_queues", "_ranks", "_stale", "_step", "_top", "best", "contra", "side", "sign")
+
+    contra: "Ladder"
 
     def __init__(self, side: Side) -> None:
         self.side = side
+        self.sign = int(side)  # the same, but quicker in arithmetic
         self.best: Price | None = None  # the best ranked price, displayed or not
-        self._step = -side * _TIERS  # a queue's rank is price * step + tier; the lowest is first
+        self._step = -side * len(
+            _TIER
+        )  # a queue's rank is price * step + tier; the lowest is first
         self._ranks: SortedList[int] = SortedList()
         self._queues: dict[int, Queue] = {}
         self._top: Price | None = None
@@ -86,19 +91,18 @@ class Ladder:
             if order.display_price == top:
                 yield order
 
-    def add(self, order: Order, price: Price, tier: Tier) -> None:
+    def add(self, order: Order, price: Price, tier: int = 0) -> None:
         rank = price * self._step + tier
-        queue = self._queues.get(rank)
-        if queue is None:
-            queue = self._queues[rank] = Queue(price, tier, OrderedDict())
+        if (queue := self._queues.get(rank)) is None:
+            queue = self._queues[rank] = Queue(price, _TIER[tier], OrderedDict())
             self._ranks.add(rank)
             if self.best is None or rank < self.best * self._step:
                 self.best = price
         queue.orders[order] = None
-        if tier is _DISPLAYED:
+        if not tier:
             self._stale = True
 
-    def remove(self, order: Order, price: Price, tier: Tier) -> None:
+    def remove(self, order: Order, price: Price, tier: int = 0) -> None:
         rank = price * self._step + tier
         orders = self._queues[rank].orders
         del orders[order]
@@ -107,8 +111,14 @@ class Ladder:
             self._ranks.remove(rank)
             if price == self.best:
                 self.best = self._queues[self._ranks[0]].price if self._queues else None
-        if tier is _DISPLAYED:
+        if not tier:
             self._stale = True
+
+
+def _both_sides() -> dict[int, Ladder]:
+    bids, offers = map(Ladder, Side)
+    bids.contra, offers.contra = offers, bids
+    return {Side.BUY: bids, Side.SELL: offers}
 
 
 @define(eq=False, repr=False)
@@ -124,11 +134,12 @@ class Book:
     close: Price | None = None
     state: State = State.OPEN
     last: Price | None = None  # the latest trade here
-    tags: int = 0  # one bit for each plugin that watches it
+    tags: int = 0  # a bit for each plugin that watches it, and one if a hook is for every order
+    settled: bool = False  # whether any plugin is to be told of its changes
     # Orders that are live but off the book, each with the intercept hooks that it has passed.
     held: dict[Order, tuple[object, ...]] = field(factory=dict)
     # Indexed by a side's sign: sides[order.side] is its own ladder, sides[-order.side] the contra.
-    sides: dict[int, Ladder] = field(factory=lambda: {int(s): Ladder(s) for s in Side})
+    sides: dict[int, Ladder] = field(factory=_both_sides)
 
     def orders(self) -> list[Order]:
         """Every live order, resting or held, in order of arrival."""

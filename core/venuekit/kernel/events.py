@@ -1,4 +1,7 @@
-"""What the kernel reports. Events are slotted for speed: treat them as read-only."""
+"""What the kernel reports. Events are slotted for speed: treat them as read-only.
+
+The commonest declare `rules` again, as their last field, since a keyword argument is slow to pass.
+"""
 
 from attrs import define, field
 
@@ -35,6 +38,7 @@ class Rested(Event):
     price: Price
     shown: int
     display_price: Price | None = None  # only where it differs from the ranked price
+    rules: tuple[str, ...] = field(default=(), eq=False)
 
 
 @define(weakref_slot=False)
@@ -69,6 +73,7 @@ class Cancelled(Event):
     id: str
     qty: int
     reason: str
+    rules: tuple[str, ...] = field(default=(), eq=False)
 
 
 @define(weakref_slot=False)
@@ -80,6 +85,7 @@ class Traded(Event):
     sell: str | None
     taker: Side | None = None  # None in a cross, where neither side takes
     market: str | None = None  # only for a trade on another market
+    rules: tuple[str, ...] = field(default=(), eq=False)
 
 
 @define(weakref_slot=False)

@@ -5,8 +5,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
 
-from attrs import evolve
-
 from venuekit.kernel import events as ev
 from venuekit.kernel.answers import Refusal
 from venuekit.kernel.book import Book, State, spelt
@@ -19,6 +17,7 @@ from venuekit.kernel.prices import MAX_QTY, Side
 from venuekit.kernel.work import Blame
 
 _OPEN = State.OPEN
+_UNKNOWN = Refusal("unknown-order", "BOOK-6")
 
 C = TypeVar("C", bound=Command)
 
@@ -45,7 +44,7 @@ class Exchange(Life):
         if self._failure is not None:
             raise self._refusal(self._failure, command)
         try:
-            self.handlers.get(type(command), self._unsupported)(command)
+            (self.handlers.get(type(command)) or self._unsupported)(command)
             if self._work.pending:
                 self._work.allow(len(self.orders) + len(self.books))
                 self._work.drain()
@@ -95,7 +94,7 @@ class Exchange(Life):
         if type(qty) is not int or not 0 < qty <= MAX_QTY:
             return Refusal("bad-quantity", "BOOK-6")
         tags = wiring.capacities.get(command.capacity)
-        if tags is None or type(command.side) is not Side:
+        if tags is None or type(side := command.side) is not Side:
             return Refusal("bad-capacity" if tags is None else "bad-side")
         if price is not None and type(price) is not int:
             return Refusal("bad-price", "BOOK-5")
@@ -105,14 +104,15 @@ class Exchange(Life):
                 return more
             tags |= more
         order = Order(
-            id, book, command.side, qty, price,
+            id, book, side, book.sides[side], qty, price,
             command.firm or id, command.capacity, command.instructions, tags,
         )  # fmt: skip
-        for hook in wiring[tags | book.tags].admit:
-            if (veto := hook(order)) is not None:
-                if not isinstance(veto, Refusal):
-                    raise wiring.misanswered(hook, veto)
-                return veto
+        if tags or book.tags:
+            for hook in wiring[tags | book.tags].admit:
+                if (veto := hook(order)) is not None:
+                    if not isinstance(veto, Refusal):
+                        raise wiring.misanswered(hook, veto)
+                    return veto
         if price is not None and not (order.ticks or book.ticks).allows(price):
             return Refusal("bad-price", "BOOK-5")
         if book.state is not _OPEN and not order.may_queue:
@@ -124,9 +124,10 @@ class Exchange(Life):
         self.orders[order.id] = order
         order.arrival = order.stamp = self._serial = self._serial + 1
         self.emit(event or ev.Accepted(self.now, order.id))
-        for hook in order.book.wiring[order.tags | order.book.tags].arrive:
-            if (answer := hook(order)) is not None:
-                raise order.book.wiring.misanswered(hook, answer)
+        if tags := order.tags | order.book.tags:
+            for hook in order.book.wiring[tags].arrive:
+                if (answer := hook(order)) is not None:
+                    raise order.book.wiring.misanswered(hook, answer)
 
     def set_state(self, command: SetState, *rules: str) -> None:
         """Open, halt or close one series, or all."""
@@ -150,12 +151,17 @@ class Exchange(Life):
         return None
 
     def _cancel(self, command: Cancel) -> None:
-        if (order := self._amendable(command, self._cancel)) is not None:
+        order = self.orders.get(command.id)
+        if order is None:
+            self.reject(command.id, _UNKNOWN)
+        elif order.custody is None or self._allowed(order, partial(self._cancel, command)):
             self.cancel(order, "requested")
 
     def replace(self, command: Replace) -> None:
         """BOOK-3."""
-        if (old := self._amendable(command, self.replace)) is None:
+        if (old := self.orders.get(command.id)) is None:
+            return self.reject(command.id, _UNKNOWN)
+        if not self._allowed(old, partial(self.replace, command)):
             return None
         if type(command.qty) is not int or not 0 < command.qty <= MAX_QTY:
             return self.reject(old.id, Refusal("bad-quantity", "BOOK-6"))
@@ -166,8 +172,10 @@ class Exchange(Life):
         if price == old.limit and qty < old.open:
             self.emit(event)
             return self._shrink(old, old.open - qty, 0)
-        terms = NewOrder(old.id, None, old.side, qty, price, old.firm, old.capacity)
-        order = self.prepare(evolve(terms, instructions=old.instructions), old.book, old)
+        terms = NewOrder(
+            old.id, None, old.side, qty, price, old.firm, old.capacity, old.instructions
+        )
+        order = self.prepare(terms, old.book, old)
         if isinstance(order, Refusal):
             return self.reject(old.id, order)
         order.filled = old.filled
@@ -175,18 +183,12 @@ class Exchange(Life):
         self.accept(order, event)
         return self.enter(order)
 
-    def _amendable(self, command: Cancel | Replace, retry: Callable[[Any], None]) -> Order | None:
-        """The order that the command names, unless it is unknown or its holder steps in."""
-        order = self.orders.get(command.id)
-        if order is None:
-            self.reject(command.id, Refusal("unknown-order", "BOOK-6"))
-        elif order.custody is None:
-            return order
-        elif order.custody.refusal is not None:
-            self.reject(command.id, order.custody.refusal)
-        elif not order.custody.postpone(order, partial(retry, command)):
-            return order
-        return None
+    def _allowed(self, order: Order, retry: Callable[[], None]) -> bool:
+        """May its owner change the order now? Its holder may refuse, or make the owner wait."""
+        if order.custody is not None and order.custody.refusal is not None:
+            self.reject(order.id, order.custody.refusal)
+            return False
+        return order.custody is None or not order.custody.postpone(order, retry)
 
     def _wait(self, command: Wait) -> None:
         if type(command.duration) is not int or command.duration < 0:

@@ -1,4 +1,7 @@
-"""An accepted order's life, and everything that a plugin may do to one."""
+"""An accepted order's life, and everything that a plugin may do to one.
+
+An order and its book each carry tags, which select the hooks to call. With no tags there are none.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,13 +10,12 @@ from venuekit.kernel import events as ev
 from venuekit.kernel.answers import Custody, Refusal, Rest
 from venuekit.kernel.book import Book, State
 from venuekit.kernel.clock import Timer, Timers
-from venuekit.kernel.orders import Order, Tier
+from venuekit.kernel.orders import Order
 from venuekit.kernel.plan import Cut, Fill, Plan
-from venuekit.kernel.prices import Price, Side
+from venuekit.kernel.prices import Price
 from venuekit.kernel.work import Action, Blame, Work
 
 _OPEN = State.OPEN
-_DISPLAYED = Tier.DISPLAYED
 
 
 class Life:
@@ -41,7 +43,7 @@ class Life:
 
     def touch(self, book: Book) -> None:
         """Have the book's watchers settle it, as they do whenever its orders change."""
-        if book.tags:
+        if book.settled:
             self._work.touch(book)
 
     def hold(self, order: Order, custody: Custody) -> None:
@@ -72,16 +74,16 @@ class Life:
 
     def cancel(self, order: Order, reason: str, *rules: str) -> None:
         """Cancel what is open, as soon as the order's holder allows."""
-        custody = order.custody
         if order.open and not (
-            custody and custody.postpone(order, partial(self.cancel, order, reason, *rules))
+            order.custody
+            and order.custody.postpone(order, partial(self.cancel, order, reason, *rules))
         ):
-            self.emit(ev.Cancelled(self.now, order.id, order.open, reason, rules=rules))
+            self.emit(ev.Cancelled(self.now, order.id, order.open, reason, rules))
             self._finish(order)
 
     def commit(self, plan: Plan) -> bool:
         """Carry out every step of the plan, or none if some order's smallest fill is not met."""
-        if not plan.holds():
+        if plan.particular and not plan.holds():
             return False
         spent: list[Order] = []
         for step in plan.steps:
@@ -101,36 +103,45 @@ class Life:
 
     def enter(self, order: Order, passed: tuple[object, ...] = ()) -> None:
         """Process an accepted order: intercept it, match it, then dispose of the remainder."""
-        book = order.book
-        hooks = book.wiring[order.tags | book.tags]
-        for hook in hooks.intercept:
-            if order.open and hook not in passed:
-                passed += (hook,)
-                if (claim := hook(order)) is not None:
-                    return self._obey(order, hook, claim, passed)
-                hooks = book.wiring[order.tags | book.tags]
+        book, limit, contra = order.book, order.limit, order.ladder.contra
+        hooks = None
+        if order.tags or book.tags:
+            if self._intercepted(order, passed):
+                return None
+            hooks = book.wiring[order.tags | book.tags]
         if book.state is not _OPEN:
             return self.cancel(order, book.state.value, "BOOK-8")
-        limit, best = order.limit, book.sides[-order.side].best
         rules: tuple[str, ...] = ()
-        if order.may_take and (hooks.match or order.side.reaches(limit, best)):
+        best = contra.best
+        reaches = best is not None and (limit is None or contra.sign * (best - limit) >= 0)
+        if (reaches or (hooks and hooks.match)) and order.may_take:
             rules = self._match(order, Plan(), None)
-        for hook in hooks.remainder:
-            if order.open and (claim := hook(order)) is not None:
-                return self._obey(order, hook, claim, (), rules)
+        if hooks is not None:
+            for hook in hooks.remainder:
+                if order.open and (claim := hook(order)) is not None:
+                    return self._obey(order, hook, claim, (), rules)
         if not order.open:
             return None
         if not order.may_rest:
             return self.cancel(order, "unfilled", *order.why("may_rest", "min_fill"), *rules)
         if limit is None:
             return self.cancel(order, "unfilled", "BOOK-4", *order.why("min_fill"), *rules)
-        return self._rest(order, limit, rules)
+        return self._rest(order, limit, rules, None)
+
+    def _intercepted(self, order: Order, passed: tuple[object, ...]) -> bool:
+        for hook in order.book.wiring[order.tags | order.book.tags].intercept:
+            if order.open and hook not in passed:
+                passed += (hook,)
+                if (claim := hook(order)) is not None:
+                    self._obey(order, hook, claim, passed)
+                    return True
+        return False
 
     def _match(self, order: Order, plan: Plan, limit: Price | None) -> tuple[str, ...]:
         book = order.book
         if order.min_fill:
             plan.cite(*order.why("min_fill"))
-        for hook in book.wiring[order.tags | book.tags].match:
+        for hook in book.wiring[tags].match if (tags := order.tags | book.tags) else ():
             if (answer := hook(order, plan)) is True:
                 break
             if answer not in (None, False):
@@ -175,59 +186,57 @@ class Life:
             self.enter(order, order.book.held.pop(order))
 
     def _rest(
-        self, order: Order, price: Price, rules: tuple[str, ...], display: Price | None = None
+        self, order: Order, price: Price, rules: tuple[str, ...], display: Price | None
     ) -> None:
+        """Put the order at the back of each queue in which it offers quantity."""
         book, moved, qty = order.book, order.price is not None, order.open
         order.price = price
         order.display_price = price if display is None else display
-        for hook in book.wiring[order.tags | book.tags].rest:
-            hook(order)
-        self._file(order, price)
-        apart = None if display == price else display
+        if tags := order.tags | book.tags:
+            for hook in book.wiring[tags].rest:
+                hook(order)
+        order.stamp = self._serial = self._serial + 1
+        order.resting = True
+        if order.peak is None:
+            order.shown = qty
+            order.ladder.add(order, price)
+        else:
+            self._display_part(order, price, order.peak)
+            rules += () if moved else order.why("peak", "may_reprice")
+        apart = None if display is None or display == price else display
         if moved:
             self.emit(ev.Repriced(self.now, order.id, price, apart, rules=rules))
         else:
-            if order.peak is not None:
-                rules += order.why("peak", "may_reprice")
-            self.emit(ev.Rested(self.now, order.id, qty, price, order.shown, apart, rules=rules))
-        if book.tags:
+            self.emit(ev.Rested(self.now, order.id, qty, price, order.shown, apart, rules))
+        if book.settled:
             self._work.touch(book)
 
-    def _file(self, order: Order, price: Price) -> None:
-        """Put the order at the back of each queue in which it offers quantity."""
-        ladder = order.book.sides[order.side]
-        order.stamp = self._serial = self._serial + 1
-        order.shown = order.open if order.peak is None else min(order.peak, order.open)
-        order.resting = True
+    def _display_part(self, order: Order, price: Price, peak: int) -> None:
+        order.shown = min(peak, order.open)
         if order.shown:
-            ladder.add(order, price, _DISPLAYED)
+            order.ladder.add(order, price)
         if order.shown < order.open:
-            ladder.add(order, price, order.tier)
-
-    def _unfile(self, order: Order, shown: int, open_: int) -> None:
-        """Take the order out of each queue in which it will no longer offer quantity."""
-        ladder, price = order.book.sides[order.side], order.price
-        assert price is not None
-        if order.shown and not shown:
-            ladder.remove(order, price, _DISPLAYED)
-        if order.shown < order.open and shown == open_:
-            ladder.remove(order, price, order.tier)
-        order.shown = shown
-
-    def _lift(self, order: Order) -> None:
-        book = order.book
-        self._unfile(order, 0, 0)
-        order.resting = False
-        for hook in book.wiring[order.tags | book.tags].lift:
-            hook(order)
-        if book.tags:
-            self._work.touch(book)
+            order.ladder.add(order, price, order.tier)
 
     def _refill(self, order: Order) -> None:
-        assert order.price is not None
-        self._unfile(order, 0, 0)
-        self._file(order, order.price)
+        assert order.price is not None and order.peak is not None
+        order.ladder.remove(order, order.price, order.tier)
+        order.stamp = self._serial = self._serial + 1
+        self._display_part(order, order.price, order.peak)
         self.emit(ev.Refilled(self.now, order.id, order.shown, rules=order.why("peak")))
+
+    def _lift(self, order: Order) -> None:
+        book, price = order.book, order.price
+        assert price is not None
+        if order.shown:
+            order.ladder.remove(order, price)
+        if order.shown < order.open:
+            order.ladder.remove(order, price, order.tier)
+        order.shown, order.resting = 0, False
+        if tags := order.tags | book.tags:
+            for hook in book.wiring[tags].lift:
+                hook(order)
+            self.touch(book)
 
     def _trade(self, fill: Fill, spent: list[Order]) -> None:
         order, contra, qty, price = fill.order, fill.contra, fill.qty, fill.price
@@ -236,44 +245,55 @@ class Life:
             if book.state is not _OPEN:
                 raise ValueError(f"{book.symbol} is {book.state}, so nothing trades (BOOK-8)")
             book.last = price
-        other = None if contra is None else contra.id
-        buy, sell = (order.id, other) if order.side is Side.BUY else (other, order.id)
+        buy: str | None = order.id
+        sell = None if contra is None else contra.id
+        if order.ladder.sign < 0:
+            buy, sell = sell, buy
         taker = None if fill.cross else order.side
         self.emit(
-            ev.Traded(
-                self.now, book.symbol, qty, price, buy, sell, taker, fill.market, rules=fill.rules
-            )
+            ev.Traded(self.now, book.symbol, qty, price, buy, sell, taker, fill.market, fill.rules)
         )
         for party in (order,) if contra is None else (order, contra):
             party.filled += qty
-            if 0 < party.shown <= qty < party.open:
+            if tags := party.tags | book.tags:
+                for hook in book.wiring[tags].fill:
+                    hook(party, qty, price)
+            if qty == party.open:
+                self._finish(party, True)
+                continue
+            if 0 < party.shown <= qty:
                 spent.append(party)
-            for hook in book.wiring[party.tags | book.tags].fill:
-                hook(party, qty, price)
             self._shrink(party, qty, qty)
 
     def _shrink(self, order: Order, qty: int, displayed: int) -> None:
-        """Take `qty` off the order, `displayed` of it from the display. It keeps its place."""
+        """Take part of the order off, `displayed` of that from its display. It keeps its place."""
         left = order.open - qty
-        if not left:
-            return self._finish(order, filled=True)
-        if order.resting:
-            self._unfile(order, min(max(order.shown - displayed, 0), left), left)
+        if order.peak is None and order.resting:
+            order.shown = left
+        elif order.resting and order.price is not None:
+            shown = min(max(order.shown - displayed, 0), left)
+            if order.shown and not shown:
+                order.ladder.remove(order, order.price)
+            if order.shown < order.open and shown == left:
+                order.ladder.remove(order, order.price, order.tier)
+            order.shown = shown
         order.open = left
-        return self.touch(order.book)
+        if order.book.settled:
+            self._work.touch(order.book)
 
-    def _finish(self, order: Order, *, filled: bool = False) -> None:
+    def _finish(self, order: Order, filled: bool = False) -> None:
         """Nothing of a finished order lingers (BOOK-6)."""
         if order.resting:
             self._lift(order)
-        else:
+        elif order.book.held or order.book.settled:
             order.book.held.pop(order, None)
             self.touch(order.book)
         order.open = 0
-        if self.orders.get(order.id) is order:  # a stand-in for one leg of an order is not listed
+        if order.arrival:  # a stand-in for one leg of an order never arrived, and is not listed
             del self.orders[order.id]
-        for timer in order.timers:
-            self.timers.stop(timer)
+        if order.timers:
+            for timer in order.timers:
+                self.timers.stop(timer)
         if (custody := order.custody) is not None:
             order.custody = None
             (custody.filled if filled else custody.lost)(order)

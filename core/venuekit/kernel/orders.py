@@ -10,7 +10,7 @@ from venuekit.kernel.prices import MAX_QTY, Price, Side, Ticks
 
 if TYPE_CHECKING:
     from venuekit.kernel.answers import Custody
-    from venuekit.kernel.book import Book
+    from venuekit.kernel.book import Book, Ladder
     from venuekit.kernel.clock import Timer
 
 WHOLE = MAX_QTY  # as a smallest fill: all that is open
@@ -44,6 +44,7 @@ class Order:
     id: str
     book: "Book"
     side: Side
+    ladder: "Ladder"  # its own side of the book
     open: int
     limit: Price | None  # None for a market order
     firm: str
@@ -98,7 +99,7 @@ class Order:
     def stand_in(self, book: "Book", side: Side, qty: int) -> "Order":
         """A market order that trades in this one's name in another book, within one plan."""
         terms = self.firm, self.capacity, self.instructions, self.tags
-        return Order(self.id, book, side, qty, None, *terms)
+        return Order(self.id, book, side, book.sides[side], qty, None, *terms)
 
     def noted(self, plugin: str) -> Any:
         """What that plugin remembers about this order, or None."""

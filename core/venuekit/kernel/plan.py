@@ -1,6 +1,6 @@
 """Matching. A plan lists trades without making them; `Exchange.commit` makes them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from attrs import define, field
 
@@ -10,6 +10,7 @@ from venuekit.kernel.orders import Order, Tier
 from venuekit.kernel.prices import Price
 
 _DISPLAYED = Tier.DISPLAYED
+_BY_TIME = ("BOOK-1",)
 
 
 @define(weakref_slot=False)
@@ -61,7 +62,7 @@ def allocate(order: Order, offers: dict[Order, int], qty: int) -> Allocation:
     allocation = Allocation(order, dict(offers), qty)
     for hook in order.book.wiring[order.tags | order.book.tags].allocate:
         hook(allocation)
-    allocation.by_time("BOOK-1")
+    allocation.by_time(*_BY_TIME)
     return allocation
 
 
@@ -81,16 +82,19 @@ def reach(order: Order) -> tuple[Price | None, tuple[str, ...]]:
 class Plan:
     """Trades and cuts to make together. It may span books, and orders that are held."""
 
-    __slots__ = ("_used", "cited", "steps")
+    __slots__ = ("_used", "cited", "particular", "steps")
 
     def __init__(self, *rules: str) -> None:
         self.steps: list[Fill | Cut] = []
         self.cited = rules
+        self.particular = False  # whether any order in it has a smallest fill
         self._used: dict[Order, int] = {}
 
     def cite(self, *rules: str) -> None:
         """Name rules in each later step, and in what becomes of the order's remainder."""
-        self.cited += tuple(rule for rule in rules if rule not in self.cited)
+        for rule in rules:
+            if rule not in self.cited:
+                self.cited += (rule,)
 
     def left(self, order: Order) -> int:
         """What will be open once the plan is committed."""
@@ -111,6 +115,7 @@ class Plan:
                 raise ValueError(f"{step.qty} is not a size that {order.id} has open")
             if isinstance(step, Fill) and not order.side.reaches(order.limit, step.price):
                 raise ValueError(f"the price is beyond the limit of {order.id}")
+            self.particular |= bool(order.min_fill)
         self.steps.append(step)
 
     def set_aside(self, order: Order, qty: int) -> None:
@@ -141,15 +146,40 @@ class Plan:
 
         In a `cross` neither takes, and no screen can change the price.
         """
+        if not resting.side.reaches(resting.limit, price):
+            raise ValueError(f"the price is beyond the limit of {resting.id}")
         qty = min(qty, self.left(order), self.left(resting))
-        if qty < 1 or (resting.min_trade and qty < min(resting.min_trade, resting.open)):
-            self.cite(*resting.why("min_trade") if qty else ())
+        if not order.side.reaches(order.limit, price):
+            self.cite(*rules)
             return False
-        book, asked = order.book, price
-        for hook in book.wiring[order.tags | resting.tags | book.tags].screen:
-            answer = hook(order, resting, price, self)
+        return qty > 0 and self._pair(Fill(order, resting, qty, price, rules, cross), resting)
+
+    def _pair(self, fill: Fill, resting: Order) -> bool:
+        """Add a fill that is within both orders' size and limit, unless something objects."""
+        order, qty, used = fill.order, fill.qty, self._used
+        if resting.min_trade and qty < min(resting.min_trade, resting.open):
+            self.cite(*resting.why("min_trade"))
+            return False
+        if (tags := order.tags | resting.tags | order.book.tags) and not self._screen(
+            fill, resting, tags
+        ):
+            return False
+        if self.cited:
+            fill.rules += self.cited
+        if order.min_fill or resting.min_fill:
+            self.particular = True
+        used[order] = used.get(order, 0) + qty
+        used[resting] = used.get(resting, 0) + qty
+        self.steps.append(fill)
+        return True
+
+    def _screen(self, fill: Fill, resting: Order, tags: int) -> bool:
+        order, asked = fill.order, fill.price
+        for hook in order.book.wiring[tags].screen:
+            answer = hook(order, resting, fill.price, self)
             if isinstance(answer, At) and resting.side.reaches(resting.limit, answer.price):
-                price, rules = (price, rules) if cross else (answer.price, rules + answer.rules)
+                if not fill.cross:
+                    fill.price, fill.rules = answer.price, fill.rules + answer.rules
             elif isinstance(answer, Prevent):
                 for party, cut in (resting, answer.resting), (order, answer.incoming):
                     if cut:
@@ -157,47 +187,52 @@ class Plan:
                 self.cite(*() if answer.resting or answer.incoming else answer.rules)
                 return False
             elif answer is not None:
-                raise book.wiring.misanswered(hook, answer)
-        furthest, bounds = (order.limit, ()) if price == asked else reach(order)
-        if not order.side.reaches(furthest, price):
-            self.cite(*rules, *bounds)
-            return False
-        self.add(Fill(order, resting, qty, price, rules + self.cited, cross))
+                raise order.book.wiring.misanswered(hook, answer)
+        if fill.price != asked:
+            furthest, bounds = reach(order)
+            if not order.side.reaches(furthest, fill.price):
+                self.cite(*fill.rules, *bounds)
+                return False
         return True
 
     def take(
         self, order: Order, limit: Price | None = None, only: Callable[[Order], bool] | None = None
     ) -> None:
         """Walk the contra side in priority order, as far as the order may go or to `limit`."""
-        book, side = order.book, order.side
-        furthest, rules = reach(order)
-        shared = book.wiring[order.tags | book.tags].allocate
-        for queue in book.sides[-side].queues():
-            if not self.left(order) or not side.reaches(limit, queue.price):
+        sign, used, tags = order.ladder.sign, self._used, order.tags | order.book.tags
+        furthest, bounds = reach(order) if tags else (order.limit, ())
+        shared = tags and order.book.wiring[tags].allocate
+        left = order.open - used.get(order, 0)
+        for queue in order.ladder.contra.queues():
+            price = queue.price
+            if not left or (limit is not None and sign * (limit - price) < 0):
                 return
-            if not side.reaches(furthest, queue.price):
-                self.cite(*rules if side.reaches(order.limit, queue.price) else ())
+            if furthest is not None and sign * (furthest - price) < 0:
+                if bounds and order.side.reaches(order.limit, price):
+                    self.cite(*bounds)
                 return
+            orders = queue.orders if only is None else filter(only, queue.orders)
             if shared:
-                self._share(order, queue, only)
+                self._share(order, queue, orders)
+                left = self.left(order)
                 continue
-            for resting in filter(only, queue.orders):
-                qty = self.offered(resting, queue.tier)
-                self.meet(order, resting, qty, queue.price, "BOOK-1", *_standing(resting, queue))
-                if not self.left(order):
-                    return
+            for resting in orders:
+                if qty := self.offered(resting, queue.tier):
+                    rules = _BY_TIME + _standing(resting, queue.tier)
+                    self._pair(
+                        Fill(order, resting, qty if qty < left else left, price, rules), resting
+                    )
+                    if not (left := order.open - used.get(order, 0)):
+                        return
 
-    def _share(self, order: Order, queue: Queue, only: Callable[[Order], bool] | None) -> None:
+    def _share(self, order: Order, queue: Queue, orders: Iterable[Order]) -> None:
         """Allocate one queue. If an order may not have its share, start again without it."""
-        offers = {
-            o: qty for o in filter(only, queue.orders) if (qty := self.offered(o, queue.tier))
-        }
+        offers = {o: qty for o in orders if (qty := self.offered(o, queue.tier))}
         while True:
             start = len(self.steps)
             for resting, qty, rules in allocate(order, offers, self.left(order)).shares:
-                if not self.meet(
-                    order, resting, qty, queue.price, *rules, *_standing(resting, queue)
-                ):
+                why = rules + _standing(resting, queue.tier)
+                if not self._pair(Fill(order, resting, qty, queue.price, why), resting):
                     break
             else:
                 for passed in offers if self.left(order) else ():
@@ -212,9 +247,9 @@ class Plan:
             del offers[resting]
 
 
-def _standing(resting: Order, queue: Queue) -> tuple[str, ...]:
-    """The rules, beyond price and time, that put the order where it stands in this queue."""
-    if queue.tier is _DISPLAYED:
+def _standing(resting: Order, tier: Tier) -> tuple[str, ...]:
+    """The rules, beyond price and time, that put the order where it stands in this tier."""
+    if tier is _DISPLAYED:
         return ("BOOK-2",) if resting.filled and resting.peak is None else ()
     return resting.why("tier")
 

@@ -21,7 +21,7 @@ class Side(IntEnum):
 
     @property
     def opposite(self) -> "Side":
-        return Side.SELL if self > 0 else Side.BUY
+        return _OPPOSITE[self]
 
     def reaches(self, price: Price | None, other: Price | None) -> bool:
         """Would `price` lock or cross a contra price? None is a market order, or no contra."""
@@ -29,12 +29,18 @@ class Side(IntEnum):
 
     def best(self, *prices: Price | None) -> Price | None:
         """The most aggressive of these prices, leaving out any None."""
-        known = [price for price in prices if price is not None]
-        return (max(known) if self > 0 else min(known)) if known else None
+        best = None
+        for price in prices:
+            if best is None or (price is not None and self * (price - best) > 0):
+                best = price
+        return best
 
     def tightest(self, *prices: Price | None) -> Price | None:
         """The least aggressive of these prices, leaving out any None."""
-        return self.opposite.best(*prices)
+        return _OPPOSITE[self].best(*prices)
+
+
+_OPPOSITE = {Side.BUY: Side.SELL, Side.SELL: Side.BUY}
 
 
 @frozen
@@ -47,9 +53,9 @@ class Ticks:
     signed: bool = False  # a net price may be zero or negative
 
     def allows(self, price: Price) -> bool:
-        return not price % (self.small if price < self.split else self.large) and (
-            -MAX_PRICE <= price <= MAX_PRICE if self.signed else 0 < price <= MAX_PRICE
-        )
+        if price < self.split:
+            return not price % self.small and (price > 0 or (self.signed and price >= -MAX_PRICE))
+        return not price % self.large and price <= MAX_PRICE
 
     def round(self, side: Side, price: Price) -> Price | None:
         """The nearest valid price that is no more aggressive than `price`, if there is one."""

@@ -1,0 +1,74 @@
+"""Messages a second beside other engines, and the latency of one command."""
+
+import statistics
+import time
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+import engines
+import flow
+import timing
+import venuekit as vk
+from venuekit_plugins.simulation.chain import read_chain
+from venuekit_plugins.simulation.traders import Traders
+
+HERE = Path(__file__).parent
+EDGX = str(HERE / "edgx-by-time.toml")
+
+
+def peers() -> Iterator[str]:
+    messages, volumes = list(flow.messages(200_000)), set()
+    racers = {
+        "a bare Python book": engines.bare,
+        "liquibook": engines.liquibook,
+        "plain": engines.venuekit("plain"),
+        "edgx without pro-rata": engines.venuekit(EDGX),
+        "pyorderbook": engines.pyorderbook,
+        "lightmatchingengine": engines.lightmatchingengine,
+    }
+
+    def rate(engine: engines.Engine) -> float:
+        return len(messages) / timing.seconds(lambda: volumes.add(engine(messages)))
+
+    rates = timing.interleaved({name: partial(rate, engine) for name, engine in racers.items()})
+    if len(volumes) != 1:
+        raise SystemExit(f"the engines disagree on volume: {volumes}")
+    for name, own in rates.items():
+        ratio = timing.median_ratio(own, rates["liquibook"])
+        yield f"{name}: {statistics.median(own):,.0f} a second, {ratio:.2f} x liquibook"
+    ratio = timing.median_ratio(rates["edgx without pro-rata"], rates["plain"])
+    yield f"edgx without pro-rata: {ratio:.2f} x plain"
+
+
+def options_flow() -> list[vk.Command]:
+    """What `venuekit simulate` sends to edgx for 20,000 orders on the example chain."""
+    venue, commands = vk.Venue.load("edgx"), list[vk.Command]()
+
+    def apply(command: vk.Command) -> list[vk.Event]:
+        commands.append(command)
+        return venue.apply(command)
+
+    traders = Traders(read_chain(str(HERE.parent / "examples/chain.csv")), venue, apply, seed=1)
+    list(traders.open_market())
+    for _ in range(20_000):
+        traders.trade()
+    return commands
+
+
+def _latency(name: str, venue: vk.Venue, commands: Sequence[vk.Command]) -> str:
+    taken = []
+    for command in commands:
+        start = time.perf_counter_ns()
+        venue.apply(command)
+        taken.append(time.perf_counter_ns() - start)
+    cuts = statistics.quantiles(taken, n=100)
+    rate = len(taken) * 1e9 / sum(taken)
+    return f"{name}: {rate:,.0f} a second, p50 {cuts[49] / 1e3:.1f} us, p99 {cuts[98] / 1e3:.1f} us"
+
+
+def latency() -> Iterator[str]:
+    simple = list(map(flow.command, flow.messages(200_000)))
+    yield _latency("plain, benchmark flow", engines.listed("plain"), simple)
+    yield _latency("edgx without pro-rata, benchmark flow", engines.listed(EDGX), simple)
+    yield _latency("edgx, mixed options flow", vk.Venue.load("edgx"), options_flow())
