@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack
-from itertools import chain, islice
+from itertools import chain
 from typing import Any
 
 from attrs import define, field, frozen
@@ -67,17 +67,29 @@ def run(job: Job, progress: Progress | None = None) -> Result:
 def _run(job: Job, progress: Progress | None) -> Result:
     source = vk.TextFile(job.path, job.label)
     lines = iter(source) if progress is None else _reporting(source, progress)
-    head = list(islice(lines, reader.HEAD))
+    head = reader.take_head(lines)
     kind = reader.choose(source.name, head, job.format)
-    venue = kind.venue_for(source.name, head, job.venue)
+    venue = _venue(job, kind, head)
     name, player = job.venue_label or venue.name, kind(source.name, venue)
     meter = Meter(venue, Checker(venue).apply if job.check else None, charts=job.charts)
     with ExitStack() as stack:
         if job.trades is not None:
-            out = stack.enter_context(open(job.trades, "w", encoding="utf-8", newline=""))
+            out = stack.enter_context(
+                open(job.trades, "w", encoding="utf-8", errors="replace", newline="")
+            )
             venue.observe(TradeWriter(out, job.label, name))
         player.play(chain(head, lines), meter.apply)
     return Result.measured(job.label, name, meter, {"messages": 0, **player.counts})
+
+
+def _venue(job: Job, kind: type[reader.Reader], head: list[str]) -> vk.Venue:
+    """A script may name a venue file beside it, and a worker's folder is not the user's."""
+    try:
+        return kind.venue_for(job.path, head, job.venue)
+    except vk.InputError as error:
+        if error.file != job.path:
+            raise
+        raise vk.InputError(error.problem, job.label, error.line) from None
 
 
 def _reporting(source: vk.TextFile, progress: Progress) -> Iterator[str]:

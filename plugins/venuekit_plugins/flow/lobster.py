@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import PurePath
 
 import venuekit as vk
-from venuekit_plugins.flow import table, times
+from venuekit_plugins.flow import numbers, table, times
 from venuekit_plugins.flow.reader import Apply, Reader
 
 ADD, REDUCE, DELETE, EXECUTE, HIDDEN, CROSS, HALT = range(1, 8)
@@ -80,16 +80,18 @@ class Lobster(Reader):
 
     def _in_body(self, cells: list[str]) -> bool:
         """Titles and headings stand above the first message, and are mostly words."""
-        numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
-        return bool(self.counts["messages"]) or numbers > 2
+        figures = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
+        return bool(self.counts["messages"]) or figures > 2
 
     def _message(self, cells: list[str], columns: list[int]) -> None:
         if len(cells) <= max(columns):
             raise vk.InputError(f"a message has six columns, and this row has {len(cells)}")
         time, kind, id, size, price, direction = (cells[column] for column in columns)
-        fields = table.whole(kind, "type"), str(table.whole(id, "order id"))
-        terms = table.whole(size, "size"), table.whole(price, "price")
-        side = _SIDES.get(table.whole(direction, "direction"))
+        point = max(time.rfind("."), time.rfind(","))
+        mark = time[point] if point >= 0 else None
+        fields = numbers.whole(kind, "type"), str(numbers.whole(id, "order id", mark))
+        terms = numbers.whole(size, "size", mark), numbers.whole(price, "price", mark)
+        side = _SIDES.get(numbers.whole(direction, "direction"))
         if not ADD <= fields[0] <= HALT:
             raise vk.InputError(f"the type is {kind}, and LOBSTER's run from 1 to 7")
         if fields[0] <= EXECUTE and (side is None or min(terms) < 1):

@@ -31,7 +31,7 @@ class _Mean:
 
 @define
 class _Market:
-    """A series as the last command left it."""
+    """A series as the last command or timer left it."""
 
     since: int = 0
     spread: int | None = None  # this venue's
@@ -70,6 +70,7 @@ class Meter:
         self._timelines: dict[vk.Book, Timeline] | None = defaultdict(Timeline) if charts else None
         self._touched: dict[vk.Book, None] = {}
         self._steps = 0
+        self._began = 0  # the time of the command, or of the last timer within a wait
         self._handlers: dict[type, Callable[[Any], None]] = {
             vk.Accepted: self._accepted,
             vk.Replaced: self._replaced,
@@ -81,15 +82,14 @@ class Meter:
         venue.observe(self._observe)
 
     def apply(self, command: vk.Command) -> list[vk.Event]:
+        self._began = self._exchange.now
         events = self._apply(command)
         self._steps += 1
         if hasattr(command, "side") and "auction" not in getattr(command, "instructions", ()):
             self._counts["orders"] += 1
         if hasattr(command, "series") and (book := self._exchange.find(command.series)):
             self._touched[book] = None
-        for book in self._touched:
-            self._look_at(book)
-        self._touched.clear()
+        self._look()
         return events
 
     def summary(self) -> dict[str, Any]:
@@ -120,8 +120,12 @@ class Meter:
         }
 
     def _observe(self, event: vk.Event) -> None:
+        if event.time > self._began:
+            # A timer fired within a wait. Look at what it leaves, before more time passes.
+            self._began = event.time
+            self._exchange.at(event.time, self._look)
         if event.rules:
-            self._rules.update(set(event.rules))
+            self._rules.update({rule.partition(":")[0] for rule in event.rules})
         if (order := self._exchange.orders.get(getattr(event, "id", ""))) is not None:
             self._touched[order.book] = None
         if (handler := self._handlers.get(type(event))) is not None:
@@ -175,6 +179,11 @@ class Meter:
             gain = max(0, taker * (far - trade.price))
             self._improvement.add(gain, trade.qty)
             self._improved.add(gain > 0, trade.qty)
+
+    def _look(self) -> None:
+        for book in self._touched:
+            self._look_at(book)
+        self._touched.clear()
 
     def _look_at(self, book: vk.Book) -> None:
         if book.ticks.signed:

@@ -2,14 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from importlib import metadata
+from itertools import islice
 from typing import TypeAlias
 
 import venuekit as vk
 
 READERS = "venuekit.readers"
-HEAD = 100  # lines that a reader may look at to recognise a file
+HEAD = 100  # lines that a reader may look at to recognise a file, besides blanks and comments
 
 Apply: TypeAlias = Callable[[vk.Command], list[vk.Event]]
 
@@ -38,6 +39,15 @@ class Reader(ABC):
     @abstractmethod
     def play(self, lines: Iterable[str], apply: Apply) -> None:
         """Apply each line's commands as it is read. Raise `InputError` for a bad line."""
+
+
+def take_head(lines: Iterator[str]) -> list[str]:
+    head, left = [], HEAD
+    for line in islice(lines, 100 * HEAD):
+        head.append(line)
+        if not (left := left - (line.lstrip()[:1] not in ("", "#"))):
+            break
+    return head
 
 
 def choose(name: str, head: Sequence[str], format: str | None = None) -> type[Reader]:

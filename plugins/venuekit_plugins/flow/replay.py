@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import sys
 import tempfile
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -16,6 +15,7 @@ from attrs import evolve
 import venuekit as vk
 from venuekit_plugins.flow import dispatch, terminal, trades
 from venuekit_plugins.flow.job import Job, Result
+from venuekit_plugins.report.comparison import short_names
 
 
 def _venues(names: Sequence[str]) -> list[tuple[str | None, str | None]]:
@@ -31,12 +31,17 @@ def _venues(names: Sequence[str]) -> list[tuple[str | None, str | None]]:
 
 
 def _path(file: str, shared: bool, stack: ExitStack) -> str:
-    """Standard input is saved first if more than one job, or another process, must read it."""
-    if file != "-" or not shared:
-        return file if file == "-" else os.path.abspath(file)
-    path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "stdin")
-    with path.open("wb") as saved:
-        shutil.copyfileobj(sys.stdin.buffer, saved)
+    """A pipe is saved first if more than one job, or another process, must read it."""
+    if file == "-" and not shared:
+        return file
+    if file != "-" and not (shared and Path(file).is_fifo()):
+        redirected = file.startswith("/dev/") and os.path.isfile(
+            file
+        )  # another process has its own
+        return os.path.realpath(file) if redirected else os.path.abspath(file)
+    path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "piped")
+    with path.open("wb") as saved, click.open_file(file, "rb") as pipe:
+        shutil.copyfileobj(pipe, saved)
     return str(path)
 
 
@@ -54,10 +59,11 @@ def _print(results: Sequence[Result], as_json: bool) -> None:
         records = [result.record() for result in results]
         click.echo(json.dumps(records[0] if len(records) == 1 else {"runs": records}))
         return
+    names = short_names(result.file for result in results)
     finished = (result for result in results if result.error is None)
     for index, (file, runs) in enumerate(groupby(finished, lambda result: result.file)):
         click.echo("\n" * bool(index), nl=False)
-        terminal.print_measures(Path(file).name, [(run.venue, run.summary) for run in runs])
+        terminal.print_measures(names[file], [(run.venue, run.summary) for run in runs])
 
 
 @click.command()

@@ -49,6 +49,8 @@ def print_measures(title: str, summaries: Sequence[tuple[str, dict[str, object]]
 def refuse_overwriting(inputs: Iterable[str | None], outputs: Iterable[str | None]) -> None:
     taken = {os.path.realpath(path) for path in inputs if path}
     for path in filter(None, outputs):
+        if path == "-":
+            raise vk.InputError("an output needs a file's name, not -")
         if os.path.realpath(path) in taken:
             raise vk.InputError("this file is already named as an input or an output", path)
         taken.add(os.path.realpath(path))

@@ -1,8 +1,7 @@
 """Laying out one series' quotes and trades for an SVG chart."""
 
 from collections.abc import Iterator, Sequence
-from math import ceil, floor, log10, sqrt
-from typing import Any
+from math import floor, log10, sqrt
 
 import venuekit as vk
 from venuekit_plugins.flow.timeline import Point
@@ -18,25 +17,22 @@ def _marks(low: int, high: int, steps: Sequence[int] = ()) -> range:
     rough = max(1, (high - low) // 5)
     unit = 10 ** floor(log10(rough))
     step = next(s for s in (*steps, unit, 2 * unit, 5 * unit, 10 * unit) if s >= rough)
-    return range(ceil(low / step) * step, high + 1, step)
+    return range(low + -low % step, high + 1, step)
 
 
-def _clock(time: int, span: int) -> str:
-    seconds = time // _SECOND
-    if span < 10 * _SECOND or seconds < 60 > span // _SECOND:
-        return f"{time / _SECOND:g}s"
-    clock = f"{seconds // 3600 % 24}:{seconds // 60 % 60:02}"
-    return clock if span > 600 * _SECOND else f"{clock}:{seconds % 60:02}"
+def clock(time: int) -> str:
+    """Seconds in the first hour, and a time of day after it, with every digit that it has."""
+    seconds, nanoseconds = divmod(time, _SECOND)
+    fraction = f".{nanoseconds:09}".rstrip("0").rstrip(".")
+    if seconds < 3600:
+        return f"{seconds}{fraction}s"
+    return f"{seconds // 3600 % 24}:{seconds // 60 % 60:02}:{seconds % 60:02}{fraction}"
 
 
-class Chart:
-    """`others` are the same series on other venues, so that all share their axes."""
+class Axes:
+    """The scales that one series' charts share, so that venues can be compared by eye."""
 
-    def __init__(
-        self, rows: Sequence[tuple[Any, ...]], others: Sequence[Sequence[tuple[Any, ...]]]
-    ) -> None:
-        self._points = [Point(*row) for row in rows]
-        everything = [Point(*row) for line in others for row in line]
+    def __init__(self, everything: Sequence[Point]) -> None:
         self.timed = len({point.time for point in everything}) > 1
         moments = [self._moment(point) for point in everything]
         prices = [
@@ -47,10 +43,10 @@ class Chart:
         self._low, self._high = max(0, min(prices) - margin), max(prices) + margin
         self._largest = max(point.volume for point in everything) or 1
 
-    def line(self, side: str) -> str:
+    def line(self, points: Sequence[Point], side: str) -> str:
         """A stepped path, broken where that side was empty."""
         path, drawing = [], False
-        for point in self._points:
+        for point in points:
             x, price = self._x(self._moment(point)), getattr(point, side)
             if drawing:
                 path.append(f"H{x}")
@@ -59,9 +55,9 @@ class Chart:
             drawing = price is not None
         return "".join(path) + f"H{RIGHT}" * drawing
 
-    def trades(self) -> Iterator[tuple[float, float, float]]:
+    def trades(self, points: Sequence[Point]) -> Iterator[tuple[float, float, float]]:
         """Each point's trades: where, and a radius whose area follows their volume."""
-        for point in self._points:
+        for point in points:
             if (price := _mean(point)) is not None:
                 radius = round(1 + 4 * sqrt(point.volume / self._largest), 1)
                 yield self._x(self._moment(point)), self._y(price), radius
@@ -76,7 +72,7 @@ class Chart:
             return [(self._x(step), f"#{step}") for step in _marks(self._start, self._end)]
         steps = [_SECOND * s for s in (5, 15, 30, 60, 120, 300, 900, 1800, 3600, 7200)]
         marks = _marks(self._start, self._end, steps if span > 10 * _SECOND else ())
-        return [(self._x(time), _clock(time, span)) for time in marks]
+        return [(self._x(time), clock(time)) for time in marks]
 
     def _moment(self, point: Point) -> int:
         return point.time if self.timed else point.step

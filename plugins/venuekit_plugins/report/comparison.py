@@ -1,6 +1,8 @@
 """The measures of several runs, as labelled rows of text."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from pathlib import PurePath
 from typing import Any
 
 from attrs import frozen
@@ -34,6 +36,13 @@ class Row:
     label: str
     cells: list[str]
     values: list[float]
+
+
+def short_names(files: Iterable[str]) -> dict[str, str]:
+    """Each file's name, without its folder unless that is needed to tell it from another."""
+    names = {file: PurePath(file).name for file in files}
+    uses = Counter(names.values())
+    return {file: name if uses[name] == 1 else file for file, name in names.items()}
 
 
 def rows(summaries: Sequence[Mapping[str, Any]]) -> Iterator[Row]:

@@ -1,13 +1,12 @@
 """The page for `replay` and `simulate`."""
 
-from collections.abc import Sequence
-from itertools import groupby
-from pathlib import PurePath
-from typing import Any
+from collections.abc import Iterator, Sequence
+from itertools import groupby, islice
 
 from venuekit_plugins.flow.job import Result
+from venuekit_plugins.flow.timeline import Point
 from venuekit_plugins.report import chart
-from venuekit_plugins.report.comparison import rows
+from venuekit_plugins.report.comparison import rows, short_names
 from venuekit_plugins.report.templates import render
 
 # These keep a page under 5 MB, however long or many the runs.
@@ -18,15 +17,16 @@ MOST_RUNS = 150
 def flow_page(title: str, results: Sequence[Result], notice: str = "") -> str:
     finished = [result for result in results if result.error is None][:MOST_RUNS]
     each = max(1, MOST_CHARTS // len(finished))
+    names = short_names(result.file for result in results)
     sections, room = [], MOST_CHARTS
     for file, group in groupby(finished, lambda result: result.file):
         runs = list(group)
-        charts = _charts(runs, each)[:room]
+        charts = list(islice(_charts(runs, each), room))
         room -= len(charts)
         table = list(rows([run.summary for run in runs]))
         sections.append(
             {
-                "file": PurePath(file).name,
+                "file": names[file],
                 "venues": [run.venue for run in runs],
                 "measures": [row for row in table if row.key != "rules"],
                 "rules": [row for row in table if row.key == "rules" and row.cells],
@@ -45,14 +45,13 @@ def flow_page(title: str, results: Sequence[Result], notice: str = "") -> str:
     )
 
 
-def _charts(runs: list[Result], each: int) -> list[tuple[str, str, Any]]:
-    return [
-        (
-            series,
-            run.venue,
-            chart.Chart(run.charts[series], [r.charts.get(series, ()) for r in runs]),
-        )
-        for series in list(runs[0].charts)[:each]
-        for run in runs
-        if series in run.charts
-    ]
+def _charts(runs: list[Result], each: int) -> Iterator[tuple[str, str, chart.Axes, list[Point]]]:
+    """The first run's busiest series, on every venue where they are among the busiest too."""
+    for series in list(runs[0].charts)[:each]:
+        lines = [
+            (run.venue, [Point(*row) for row in run.charts[series]])
+            for run in runs
+            if series in run.charts
+        ]
+        axes = chart.Axes([point for _, points in lines for point in points])
+        yield from ((series, venue, axes, points) for venue, points in lines)

@@ -1,10 +1,12 @@
 """The page for `venuekit run`: a script that the reader steps through."""
 
 import json
+from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
 import venuekit as vk
+from venuekit_plugins.report.chart import clock
 from venuekit_plugins.report.templates import render
 
 MOST_BYTES = 4_000_000  # of steps; those after it are left out, and the page says so
@@ -29,7 +31,7 @@ class RunPage:
         self._touched: dict[vk.Book, None] = {}
         if self._bytes < MOST_BYTES:
             self._cases.append({"title": title[:300], "venue": venue.name, "steps": []})
-            self._bytes += 400
+            self._bytes += _size(self._cases[-1])
             venue.observe(self._observe)
 
     def step(self, text: str, command: vk.Command, events: list[vk.Event]) -> None:
@@ -38,13 +40,12 @@ class RunPage:
         if self._bytes < MOST_BYTES:
             step = {
                 "text": text[:500],
-                "time": f"{self._venue.exchange.now / vk.duration('1s'):g}s",
+                "time": clock(self._venue.exchange.now),
                 "events": list(map(self._event, events[:MOST_EVENTS])),
                 "more": max(0, len(events) - MOST_EVENTS),
                 "books": list(map(self._book, books)),
             }
-            size = len(data := json.dumps(step)) + 5 * sum(map(data.count, "<>&'"))
-            self._bytes += size
+            self._bytes += _size(step)
         if self._bytes < MOST_BYTES:
             self._cases[-1]["steps"].append(step)
         else:
@@ -84,6 +85,7 @@ class RunPage:
             "orders": [
                 _order(o) for side in vk.Side for o in islice(book.sides[side], MOST_ORDERS)
             ],
+            "cut": _is_long(book.held) or any(_is_long(book.sides[side]) for side in vk.Side),
             "held": [_order(order) for order in islice(book.held, MOST_ORDERS)],
             "away": [
                 {"id": q.market, "side": int(side), "qty": q.qty, "price": vk.format_price(q.price)}
@@ -91,6 +93,16 @@ class RunPage:
                 for q in quotes(book, side)[:MOST_ORDERS]
             ],
         }
+
+
+def _is_long(orders: Iterable[vk.Order]) -> bool:
+    return next(islice(orders, MOST_ORDERS, None), None) is not None
+
+
+def _size(value: object) -> int:
+    """Its bytes in the page, where each character that HTML could act on takes six."""
+    text = json.dumps(value)
+    return len(text) + 5 * sum(map(text.count, "<>&'"))
 
 
 def _order(order: vk.Order) -> dict[str, Any]:

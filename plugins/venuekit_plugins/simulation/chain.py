@@ -9,6 +9,7 @@ from attrs import define
 
 import venuekit as vk
 from venuekit_plugins.flow import table
+from venuekit_plugins.flow.numbers import Numbers, whole
 
 MAX_SERIES = 200_000
 
@@ -72,9 +73,11 @@ def _columns(header: list[str]) -> dict[str, dict[str, int]]:
 def read_chain(path: str) -> list[Listing]:
     source = vk.TextFile(path)
     rows, stock, number = table.rows(source, source.name, _is_header), "", 1
-    for number, cells in islice(rows, 100):  # noqa: B007
+    for number, cells in islice(rows, 100):
         if _is_header(cells):
             break
+        if any(map(_OCC.search, cells)):
+            raise vk.InputError("this row of quotes has no header above it", source.name, number)
         stock = stock or "".join(re.findall(r"^[\^_.]?([A-Z]{1,6})\b", cells[0]))
     else:
         raise vk.InputError(
@@ -83,7 +86,7 @@ def read_chain(path: str) -> list[Listing]:
     listings: dict[str, Listing] = {}
     try:
         columns, head = _columns(header := cells), list(islice(rows, 100))
-        numbers = table.Numbers(
+        numbers = Numbers(
             c[i]
             for _, c in head
             for i in (columns["call"]["bid"], columns["put"]["offer"])
@@ -105,7 +108,7 @@ def read_chain(path: str) -> list[Listing]:
 
 
 def _row(
-    cells: list[str], columns: dict[str, dict[str, int]], stock: str, numbers: table.Numbers
+    cells: list[str], columns: dict[str, dict[str, int]], stock: str, numbers: Numbers
 ) -> Iterator[Listing]:
     for kind, found in columns.items():
         if len(cells) <= max(found["bid"], found["offer"]):
@@ -119,14 +122,17 @@ def _row(
             raise vk.InputError(f"the {kind} has a negative price")
         symbol = _symbol(given, kind, stock, numbers)
         occ = _OCC.fullmatch(symbol)
-        volume = int(re.sub(r"[.,]0{1,2}$|\D", "", given.get("volume", ""))[:12] or 0)
+        if occ and symbol[-9] != kind[0].upper():
+            raise vk.InputError(f"{symbol} stands in the {kind}s' column")
+        if (volume := whole(given.get("volume", "0"), "volume", numbers.mark)) < 0:
+            raise vk.InputError(f"the {kind} has a negative volume")
         root, expiry = (
             (symbol[:-15], symbol[-15:-9]) if occ else (stock, given.get("symbol", "")[:6])
         )
         yield Listing(symbol, root, kind, expiry, bid, offer, last, volume)
 
 
-def _symbol(row: dict[str, str], kind: str, stock: str, numbers: table.Numbers) -> str:
+def _symbol(row: dict[str, str], kind: str, stock: str, numbers: Numbers) -> str:
     """Its OCC symbol; or the older kind, in brackets; or one made from its date and strike."""
     cell = row.get("symbol", "").upper()
     if occ := _OCC.search(cell):

@@ -20,7 +20,8 @@ NOTICE = "The order flow is synthetic: only the series and the opening away quot
 
 
 def _saving(apply: Apply, venue: vk.Venue, name: str, out: IO[str]) -> Apply:
-    out.write(f"# {NOTICE}\nvenue {os.path.abspath(name) if os.path.isfile(name) else name}\n\n")
+    where = os.path.abspath(name) if os.path.isfile(name) and name != venue.name else name
+    out.write(f"# {NOTICE}\nvenue {where}\n\n")
 
     def save(command: vk.Command) -> list[vk.Event]:
         out.write(venue.language.write(command) + "\n")

@@ -49,6 +49,7 @@ function drawBook() {
       addOrder(entry.side > 0 ? bids : offers, entry, entry.styles);
     }
   }
+  if (book.cut) add(byId("held"), "p", "Orders deeper in the book are left out.", "soft");
   if (book.held.length) add(byId("held"), "h2", "Off the book: queued, routed or in an auction");
   for (const order of book.held) addOrder(byId("held"), order, ["mono"], `@${order.price}`);
 }
