@@ -1,0 +1,1 @@
+"""Serving a venue over FIX, with a journal."""

@@ -1,0 +1,67 @@
+"""Whether a message can be read. What its body means is for the application to judge."""
+
+from . import dictionary
+from .dictionary import FORMATS, HEADER, REQUIRED_HEADER, VALUES, Reason, Tag
+from .ports import Message, Reject
+
+_ONCE_IN_HEADER = HEADER - dictionary.HOPS
+_ONCE = {kind: _ONCE_IN_HEADER | tags for kind, tags in dictionary.UNREPEATABLE.items()}
+_ALLOWED = {
+    kind: HEADER | dictionary.SIGNATURE | tags for kind, tags in dictionary.CLOSED_BODIES.items()
+}
+
+
+class Invalid(Reject):
+    """A fault that no one tag is to blame for."""
+
+    def __init__(self, reason: int, text: str) -> None:
+        super().__init__(0, reason, text)
+
+
+def validate(message: Message) -> None:
+    """Raise `Reject` for the first fault. No text quotes a value, which might be a password."""
+    if message.type not in dictionary.TYPES and not message.type.startswith("U"):
+        raise Invalid(Reason.INVALID_TYPE, "Invalid MsgType")
+    present = _check_fields(message)
+    for tag in REQUIRED_HEADER + dictionary.REQUIRED.get(message.type, ()):
+        if tag not in present:
+            raise missing(tag)
+    if Tag.NO_TRADING_SESSIONS in present:
+        _check_group(message, Tag.NO_TRADING_SESSIONS, Tag.TRADING_SESSION_ID)
+
+
+def missing(tag: int) -> Reject:
+    return Reject(tag, Reason.TAG_MISSING, "Required tag missing")
+
+
+def _check_fields(message: Message) -> set[int]:
+    once = _ONCE.get(message.type, _ONCE_IN_HEADER)
+    allowed = _ALLOWED.get(message.type)
+    present: set[int] = set()
+    in_body = False
+    for tag, value in message.fields:
+        if tag <= 0 or (allowed and tag not in allowed):
+            if 0 < tag <= dictionary.LAST_STANDARD_TAG:
+                raise Reject(tag, Reason.TAG_NOT_FOR_TYPE, "Tag not defined for this message type")
+            raise Reject(tag, Reason.INVALID_TAG, "Invalid tag number")
+        if not value:
+            raise Reject(tag, Reason.NO_VALUE, "Tag specified without a value")
+        if tag in present and tag in once:
+            raise Reject(tag, Reason.TAG_REPEATED, "Tag appears more than once")
+        present.add(tag)
+        if tag not in HEADER:
+            in_body = True
+        elif tag == Tag.CHECK_SUM or (in_body and tag in REQUIRED_HEADER):
+            raise Reject(tag, Reason.TAG_OUT_OF_ORDER, "Tag specified out of required order")
+        if tag in FORMATS and not FORMATS[tag].fullmatch(value):
+            raise Reject(tag, Reason.WRONG_FORMAT, "Incorrect data format for value")
+        if tag in VALUES and value not in VALUES[tag]:
+            raise Reject(tag, Reason.WRONG_VALUE, "Value is incorrect (out of range) for this tag")
+    return present
+
+
+def _check_group(message: Message, counter: int, first: int) -> None:
+    declared = sum(int(value) for tag, value in message.fields if tag == counter)
+    if declared != sum(tag == first for tag, _ in message.fields):
+        text = "Incorrect NumInGroup count for repeating group"
+        raise Reject(counter, Reason.WRONG_GROUP_COUNT, text)
