@@ -109,7 +109,7 @@ def test_every_command_and_event_survives_the_protocol():
                 record = json.loads(json.dumps(vk.to_json(event)))
                 assert protocol.event_from(record, language) == event
     shipped = {
-        form.keyword for p in vk.Venue.load("edgx").recipe.plugins for form, _ in p.commands()
+        form.keyword for p in vk.Venue.load("edgx").plugins.values() for form, _ in p.commands()
     }
     assert seen >= shipped
 

@@ -38,7 +38,7 @@ FAULTS = [
     (lambda x, a: setattr(a, "shown", 2), INDEX, "A offers 2 of 5"),
     (lambda x, a: setattr(a.book.sides[1], "best", 1), INDEX, "XYZ has a stale best price"),
     (lambda x, a: a.book.held.update({a: ()}), INDEX, "A is adrift"),
-    (lambda x, a: a.book.sides[1].remove(a, a.price), INDEX, "A is live, but on no book"),
+    (lambda x, a: a.book.sides[1]._remove(a, a.price), INDEX, "A is live, but on no book"),
     (lambda x, a: x.emit(Surprise(0)), DECLARED, "the event Surprise is not"),
     (lambda x, a: x.cancel(a, "whim"), DECLARED, "the reason whim is not"),
     (lambda x, a: x.cancel(a, "requested", "NEW-1"), DECLARED, "the rule NEW-1 is not"),

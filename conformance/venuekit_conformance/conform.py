@@ -7,12 +7,11 @@ from typing import IO
 
 import click
 
-import venuekit as vk
-from venuekit.assembly import installed, recipe
+from venuekit.assembly import installed
 from venuekit.assembly.recipe import Recipe
 from venuekit.rules import KERNEL
 from venuekit_conformance import discovery, known_failures
-from venuekit_conformance.runner import Outcome, Status, run_case
+from venuekit_conformance.runner import Outcome, Status, assembled, run_case
 
 _COLOURS = {"-": "red", "+": "green"}
 
@@ -87,7 +86,7 @@ def conform(
         raise click.UsageError("--exact needs --engine")
     if update and engine is not None:
         raise click.UsageError("--update does not go with --engine")
-    venue = None if name is None else vk.Venue(recipe.load(name)).recipe
+    venue = None if name is None else assembled(name)
     known = known_failures.KnownFailures(
         {
             **(venue.expected_failures if venue else {}),

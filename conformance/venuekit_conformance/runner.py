@@ -36,6 +36,12 @@ class Outcome:
         return f"{header.file}:{self.line or header.number}: {header.title}{rules}".rstrip()
 
 
+def assembled(venue: str) -> Recipe:
+    """A venue's recipe, once it has been seen to assemble."""
+    vk.Venue(made_from := recipe.load(venue))
+    return made_from
+
+
 def run_case(case: Case, venue: Recipe | None = None, *, shipped: bool = False) -> Outcome:
     """Run a case on the venue that it asks for, or else on `venue` if it applies there.
 

@@ -3,10 +3,10 @@
 from venuekit.causes import explain
 from venuekit.errors import InputError
 from venuekit.files import TextFile
-from venuekit.index import PriceIndex
+from venuekit.index import PriceIndex, priority
 from venuekit.invariant import Invariant
 from venuekit.kernel.answers import At, Custody, Prevent, Refusal, Rest
-from venuekit.kernel.book import Book, State
+from venuekit.kernel.book import Book, Ladder, State
 from venuekit.kernel.clock import Timer
 from venuekit.kernel.commands import Cancel, Command, NewOrder, Replace, SetState, Wait
 from venuekit.kernel.errors import PluginError
@@ -24,7 +24,7 @@ from venuekit.kernel.events import (
     Traded,
 )
 from venuekit.kernel.exchange import Exchange
-from venuekit.kernel.orders import WHOLE, Order, Tier, priority
+from venuekit.kernel.orders import WHOLE, Order, Tier
 from venuekit.kernel.plan import Allocation, Cut, Fill, Plan, allocate, reach
 from venuekit.kernel.prices import CENT, MAX_PRICE, Price, Side, Ticks
 from venuekit.listing import CENTS, PENNY, STANDARD, Appoint, Capacity, ListSeries
@@ -69,6 +69,7 @@ __all__ = [
     "Instruction",
     "Interest",
     "Invariant",
+    "Ladder",
     "ListSeries",
     "NewOrder",
     "Option",

@@ -53,3 +53,8 @@ class PriceIndex:
         if (keys := self._sides.get((book, side))) is None:
             return []
         return [key[2] for key in keys.irange((low, inf), (high, -inf)) if len(key) > 2]
+
+
+def priority(order: Order) -> tuple[int, int, int]:
+    """A sort key that puts one side's resting orders in priority order."""
+    return -order.side * (order.price or 0), 0 if order.shown else order.tier, order.stamp

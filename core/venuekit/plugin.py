@@ -69,7 +69,7 @@ class Plugin(Generic[S]):
 
     def watch(self, book: Book, watching: bool = True) -> None:
         """Start or stop watching a book: see `hook`, and the `settle` hook."""
-        self.venue.watch(self, book, watching)
+        self.venue._watch(self, book, watching)
 
     @classmethod
     @cache

@@ -30,7 +30,7 @@ class Venue:
     """Commands go in and events come out. Make one with `load` or `of`."""
 
     def __init__(self, made_from: recipe.Recipe) -> None:
-        self.recipe = made_from
+        self._recipe = made_from
         self.name = made_from.name
         self.language = Language(made_from.plugins, installed.working_plugins)
         self.plugins = {plugin.name: plugin() for plugin in made_from.ordered()}
@@ -47,7 +47,7 @@ class Venue:
             name: ClassWiring(self._binding, plugins, settings)
             for name, settings in self._settings.items()
         }
-        self.exchange.general = self._wirings[None]
+        self.exchange._general = self._wirings[None]
         self._handle_commands()
 
     @classmethod
@@ -69,6 +69,14 @@ class Venue:
         commands = [step.read(self.language) for case in cases for step in case.steps]
         return [event for command in commands for event in self.apply(command)]
 
+    def fresh(self) -> "Venue":
+        """A new, empty venue with the same plugins and settings."""
+        return Venue(self._recipe)
+
+    def header(self) -> str:
+        """The directives that give a script this same venue, with no venue file."""
+        return "\n".join(self._recipe.directives())
+
     def plugin(self, kind: type[P]) -> P:
         """This venue's instance of a plugin."""
         if kind.name not in self.plugins:
@@ -82,10 +90,10 @@ class Venue:
         """Is the plugin switched on in this class, with all that it requires?"""
         return plugin.name not in self._wiring(option_class).off
 
-    def watch(self, plugin: Plugin[Any], book: Book, watching: bool = True) -> None:
+    def _watch(self, plugin: Plugin[Any], book: Book, watching: bool = True) -> None:
         bit = self._binding.bits["watch", plugin.name]
-        book.tags = book.tags | bit if watching else book.tags & ~bit
-        book.settled = bool(book.wiring[book.tags].settle)
+        book._tags = book._tags | bit if watching else book._tags & ~bit
+        book._settled = bool(book._wiring[book._tags].settle)
 
     def appointed(self, firm: str, option_class: str) -> bool:
         return (firm, option_class) in self._appointed
@@ -112,8 +120,8 @@ class Venue:
             symbol, option_class, series.ticks, self._wiring(option_class),
             kind, series.multiplier, series.close, State(series.state),
         )  # fmt: skip
-        book.tags = self._wiring(option_class).always
-        for hook in book.wiring[0].transition:
+        book._tags = self._wiring(option_class).always
+        for hook in book._wiring[0].transition:
             hook(book, book.state)
         return book
 
@@ -121,7 +129,7 @@ class Venue:
         return self._wirings.get(option_class, self._wirings[None])
 
     def _handle_commands(self) -> None:
-        handlers = self.exchange.handlers
+        handlers = self.exchange._handlers
         handlers[ListSeries] = self._list
         handlers[Appoint] = lambda c: self._appointed.add((c.firm, c.option_class.upper()))
         handlers[queries.ShowBook] = lambda c: self._show(c, queries.show_book)

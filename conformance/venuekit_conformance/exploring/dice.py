@@ -37,8 +37,10 @@ class Dice:
         """Use the words of these `plugins` only, and these `classes` as well as the venue's."""
         self.random = random = Random(str(seed))
         self._exchange = venue.exchange
-        language = Language(p for p in venue.recipe.plugins if plugins is None or p.name in plugins)
-        named = [setting.option_class for setting in venue.recipe.settings if setting.option_class]
+        language = Language(
+            p for p in venue._recipe.plugins if plugins is None or p.name in plugins
+        )
+        named = [setting.option_class for setting in venue._recipe.settings if setting.option_class]
         self._class = random.choice(["XYZ", *named, *classes])
         self._instructions = dict(language.instructions)
         self._odds = {name: random.choice((0, 0, 0.02, 0.05, 0.3)) for name in self._instructions}

@@ -14,6 +14,7 @@ from venuekit.script.cases import Header, scan
 from venuekit_conformance.engines.essentials import essentials
 from venuekit_conformance.exploring.dice import SESSION, Dice
 from venuekit_conformance.exploring.shrink import Commands, shrink
+from venuekit_conformance.runner import assembled
 
 _CANDIDATES = 8  # differences to shrink, before settling for the shortest
 
@@ -120,6 +121,6 @@ def _over_search(recipes: Sequence[Recipe], seed: int, steps: int) -> bool:
 @click.option("--steps", type=click.IntRange(1), default=30_000, show_default=True)
 def diff(venues: tuple[str, str], file: str | None, seed: int, steps: int) -> None:
     """Show where two venues first part on a script. With no FILE, search for a short one."""
-    recipes = [vk.Venue(recipe.load(venue)).recipe for venue in venues]
+    recipes = [assembled(venue) for venue in venues]
     if _over_search(recipes, seed, steps) if file is None else _over_file(recipes, file):
         raise SystemExit(1)

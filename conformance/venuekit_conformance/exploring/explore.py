@@ -25,6 +25,7 @@ from venuekit_conformance.engines.judge import Judge, claimed
 from venuekit_conformance.engines.process import Engine, EngineError
 from venuekit_conformance.exploring.dice import SESSION, Dice
 from venuekit_conformance.exploring.shrink import Commands, shrink
+from venuekit_conformance.runner import assembled
 
 
 @define
@@ -196,7 +197,7 @@ def explore(
         raise click.UsageError("--exact needs --engine")
     if out is not None and not (out and Path(out).parent.is_dir()):
         raise vk.InputError(f"there is no folder in which to save {out!r}")
-    whole = made_from = vk.Venue(recipe.load(name)).recipe
+    whole = made_from = assembled(name)
     judge, start = None, time.perf_counter()
     with ExitStack() as stack:
         try:

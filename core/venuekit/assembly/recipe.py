@@ -9,7 +9,7 @@ from attrs import evolve, field, frozen
 
 from venuekit.assembly import installed
 from venuekit.assembly.installed import PluginClass
-from venuekit.assembly.venuefile import Place, Setting, VenueFile, parse_toml
+from venuekit.assembly.venuefile import Place, Setting, VenueFile, parse_toml, write_toml
 from venuekit.errors import InputError, quoted, unknown
 from venuekit.script.cases import Header
 
@@ -62,6 +62,15 @@ class Recipe:
             if setting.plugin not in self.names:
                 raise setting.place.error(_absent(setting.plugin, self.names))
         return evolve(self, settings=self.settings + settings)
+
+    def directives(self) -> list[str]:
+        values = {
+            f"classes.{s.option_class}." * bool(s.option_class) + f"{s.plugin}.{s.key}": s.value
+            for s in self.settings
+            if s.key
+        }
+        lines = (f"set {key}={write_toml(values[key])}" for key in sorted(values))
+        return [" ".join(["plugins", *self.names]), *lines]
 
     def ordered(self) -> list[PluginClass]:
         """The listed order, with each plugin brought just ahead of any that it must precede."""

@@ -1,5 +1,6 @@
 """Reading one venue file, and finding the line on which something in it stands."""
 
+import json
 import re
 import tomllib
 from collections.abc import Iterator
@@ -50,6 +51,15 @@ def parse_toml(text: str) -> dict[str, Any]:
         line = int(found[1]) if found and found[1] else text.rstrip().count("\n") + 1
         hint = '; text needs quotes, as in "edgx"' if problem == "Invalid value" else ""
         raise InputError(f"this is not valid TOML: {problem.lower()}{hint}", None, line) from None
+
+
+def write_toml(value: object) -> str:
+    """One value, on one line."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{json.dumps(k)}={write_toml(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(write_toml, value))}]"
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, str | bool) else str(value)
 
 
 class VenueFile:

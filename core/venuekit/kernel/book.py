@@ -40,15 +40,15 @@ class Queue:
 
 
 class Ladder:
-    """One side of a book. Only the kernel calls `add` and `remove`."""
+    """One side of a book."""
 
-    __slots__ = ("_queues", "_ranks", "_stale", "_step", "_top", "best", "contra", "side", "sign")
+    __slots__ = ("_contra", "_queues", "_ranks", "_sign", "_stale", "_step", "_top", "best", "side")
 
-    contra: "Ladder"
+    _contra: "Ladder"
 
     def __init__(self, side: Side) -> None:
         self.side = side
-        self.sign = int(side)  # the same, but quicker in arithmetic
+        self._sign = int(side)  # the same, but quicker in arithmetic
         self.best: Price | None = None  # the best ranked price, displayed or not
         self._step = -side * len(
             _TIER
@@ -91,7 +91,7 @@ class Ladder:
             if order.display_price == top:
                 yield order
 
-    def add(self, order: Order, price: Price, tier: int = 0) -> None:
+    def _add(self, order: Order, price: Price, tier: int = 0) -> None:
         rank = price * self._step + tier
         if (queue := self._queues.get(rank)) is None:
             queue = self._queues[rank] = Queue(price, _TIER[tier], OrderedDict())
@@ -102,7 +102,7 @@ class Ladder:
         if not tier:
             self._stale = True
 
-    def remove(self, order: Order, price: Price, tier: int = 0) -> None:
+    def _remove(self, order: Order, price: Price, tier: int = 0) -> None:
         rank = price * self._step + tier
         orders = self._queues[rank].orders
         del orders[order]
@@ -117,7 +117,7 @@ class Ladder:
 
 def _both_sides() -> dict[int, Ladder]:
     bids, offers = map(Ladder, Side)
-    bids.contra, offers.contra = offers, bids
+    bids._contra, offers._contra = offers, bids
     return {Side.BUY: bids, Side.SELL: offers}
 
 
@@ -128,14 +128,14 @@ class Book:
     symbol: str
     option_class: str
     ticks: Ticks
-    wiring: "Wiring"
+    _wiring: "Wiring"
     kind: str | None = None
     multiplier: int = 100
     close: Price | None = None
     state: State = State.OPEN
     last: Price | None = None  # the latest trade here
-    tags: int = 0  # a bit for each plugin that watches it, and one if a hook is for every order
-    settled: bool = False  # whether any plugin is to be told of its changes
+    _tags: int = 0  # a bit for each plugin that watches it, and one if a hook is for every order
+    _settled: bool = False  # whether any plugin is to be told of its changes
     # Orders that are live but off the book, each with the intercept hooks that it has passed.
     held: dict[Order, tuple[object, ...]] = field(factory=dict)
     # Indexed by a side's sign: sides[order.side] is its own ladder, sides[-order.side] the contra.

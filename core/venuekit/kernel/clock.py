@@ -17,7 +17,11 @@ class Timers:
     def __len__(self) -> int:
         return len(self._actions)
 
-    def start(self, due: int, action: Callable[[], object]) -> Timer:
+    @property
+    def next_due(self) -> int | None:
+        return self._actions.peekitem(0)[0][0] if self._actions else None
+
+    def _start(self, due: int, action: Callable[[], object]) -> Timer:
         timer = due, next(self._serial)
         self._actions[timer] = action
         return timer
@@ -27,9 +31,8 @@ class Timers:
         if timer is not None:
             self._actions.pop(timer, None)
 
-    def pop(self, until: int) -> tuple[int, Callable[[], object]] | None:
+    def _pop(self, until: int) -> tuple[int, Callable[[], object]] | None:
         """Take the next timer that is due by `until`: its time and its action."""
-        if not self._actions or self._actions.peekitem(0)[0][0] > until:
+        if (due := self.next_due) is None or due > until:
             return None
-        (due, _), action = self._actions.popitem(0)
-        return due, action
+        return due, self._actions.popitem(0)[1]

@@ -25,13 +25,13 @@ C = TypeVar("C", bound=Command)
 class Exchange(Life):
     """The kernel of one venue, as plugins see it."""
 
-    general: Wiring  # for a command that has no book yet
+    _general: Wiring  # for a command that has no book yet
 
     def __init__(self, blame: Blame) -> None:
         super().__init__(blame)
         self._blame = blame
         self._failure: BaseException | None = None
-        self.handlers: dict[type, Callable[[Any], object]] = {
+        self._handlers: dict[type, Callable[[Any], object]] = {
             NewOrder: self.submit,
             Cancel: self._cancel,
             Replace: lambda command: self.replace(self.translate(command)),
@@ -44,7 +44,7 @@ class Exchange(Life):
         if self._failure is not None:
             raise self._refusal(self._failure, command)
         try:
-            (self.handlers.get(type(command)) or self._unsupported)(command)
+            (self._handlers.get(type(command)) or self._unsupported)(command)
             if self._work.pending:
                 self._work.allow(len(self.orders) + len(self.books))
                 self._work.drain()
@@ -71,7 +71,7 @@ class Exchange(Life):
         if (meant := self.translate(command)) is command:
             self.reject(id, Refusal("unknown-series", "BOOK-6"))
         else:
-            self.handlers[type(meant)](meant)
+            self._handlers[type(meant)](meant)
 
     def submit(self, command: NewOrder) -> None:
         """Check, accept and process an order. Plugins call this through `later`."""
@@ -88,7 +88,7 @@ class Exchange(Life):
 
     def prepare(self, command: NewOrder, book: Book, old: Order | None = None) -> Order | Refusal:
         """Check an order and give it its traits, changing nothing. It may replace `old`."""
-        id, qty, price, wiring = command.id, command.qty, command.price, book.wiring
+        id, qty, price, wiring = command.id, command.qty, command.price, book._wiring
         if id in self.orders and old is None:
             return Refusal("duplicate-id", "BOOK-6")
         if type(qty) is not int or not 0 < qty <= MAX_QTY:
@@ -107,8 +107,8 @@ class Exchange(Life):
             id, book, side, book.sides[side], qty, price,
             command.firm or id, command.capacity, command.instructions, tags,
         )  # fmt: skip
-        if tags or book.tags:
-            for hook in wiring[tags | book.tags].admit:
+        if tags or book._tags:
+            for hook in wiring[tags | book._tags].admit:
                 if (veto := hook(order)) is not None:
                     if not isinstance(veto, Refusal):
                         raise wiring.misanswered(hook, veto)
@@ -124,10 +124,10 @@ class Exchange(Life):
         self.orders[order.id] = order
         order.arrival = order.stamp = self._serial = self._serial + 1
         self.emit(event or ev.Accepted(self.now, order.id))
-        if tags := order.tags | order.book.tags:
-            for hook in order.book.wiring[tags].arrive:
+        if tags := order._tags | order.book._tags:
+            for hook in order.book._wiring[tags].arrive:
                 if (answer := hook(order)) is not None:
-                    raise order.book.wiring.misanswered(hook, answer)
+                    raise order.book._wiring.misanswered(hook, answer)
 
     def set_state(self, command: SetState, *rules: str) -> None:
         """Open, halt or close one series, or all."""
@@ -144,7 +144,7 @@ class Exchange(Life):
                 self.emit(event)
                 if state is _OPEN:
                     book.state = state
-                for hook in book.wiring[book.tags].transition:
+                for hook in book._wiring[book._tags].transition:
                     hook(book, state)
                 book.state = state
                 self.touch(book)
@@ -195,7 +195,7 @@ class Exchange(Life):
             return self.reject("wait", Refusal("bad-duration"))
         end = self.now + command.duration
         self._work.allow(len(self.orders) + len(self.books))
-        while (due := self.timers.pop(end)) is not None:
+        while (due := self.timers._pop(end)) is not None:
             if due[0] > self.now:
                 self.now = due[0]
                 self._work.allow(len(self.orders) + len(self.books))
@@ -206,10 +206,10 @@ class Exchange(Life):
 
     def translate(self, command: C) -> C:
         """The command as the plugins understand it: itself, unless one says otherwise."""
-        for hook in self.general[0].translate:
+        for hook in self._general[0].translate:
             if (meant := hook(command)) is not None:
                 if not isinstance(meant, type(command)):
-                    raise self.general.misanswered(hook, meant)
+                    raise self._general.misanswered(hook, meant)
                 return meant
         return command
 

@@ -35,15 +35,15 @@ class Life:
 
     def at(self, time: int, action: Action, order: Order | None = None) -> Timer:
         """Do this when the clock reaches `time`, unless `order` has finished by then."""
-        timer = self.timers.start(max(time, self.now), action)
+        timer = self.timers._start(max(time, self.now), action)
         if order is not None:
-            order.timers += (timer,)
+            order._timers += (timer,)
         self._work.suspect()
         return timer
 
     def touch(self, book: Book) -> None:
         """Have the book's watchers settle it, as they do whenever its orders change."""
-        if book.settled:
+        if book._settled:
             self._work.touch(book)
 
     def hold(self, order: Order, custody: Custody) -> None:
@@ -83,7 +83,7 @@ class Life:
 
     def commit(self, plan: Plan) -> bool:
         """Carry out every step of the plan, or none if some order's smallest fill is not met."""
-        if plan.particular and not plan.holds():
+        if plan._particular and not plan.holds():
             return False
         spent: list[Order] = []
         for step in plan.steps:
@@ -103,17 +103,17 @@ class Life:
 
     def enter(self, order: Order, passed: tuple[object, ...] = ()) -> None:
         """Process an accepted order: intercept it, match it, then dispose of the remainder."""
-        book, limit, contra = order.book, order.limit, order.ladder.contra
+        book, limit, contra = order.book, order.limit, order._ladder._contra
         hooks = None
-        if order.tags or book.tags:
+        if order._tags or book._tags:
             if self._intercepted(order, passed):
                 return None
-            hooks = book.wiring[order.tags | book.tags]
+            hooks = book._wiring[order._tags | book._tags]
         if book.state is not _OPEN:
             return self.cancel(order, book.state.value, "BOOK-8")
         rules: tuple[str, ...] = ()
         best = contra.best
-        reaches = best is not None and (limit is None or contra.sign * (best - limit) >= 0)
+        reaches = best is not None and (limit is None or contra._sign * (best - limit) >= 0)
         if (reaches or (hooks and hooks.match)) and order.may_take:
             rules = self._match(order, Plan(), None)
         if hooks is not None:
@@ -129,7 +129,7 @@ class Life:
         return self._rest(order, limit, rules, None)
 
     def _intercepted(self, order: Order, passed: tuple[object, ...]) -> bool:
-        for hook in order.book.wiring[order.tags | order.book.tags].intercept:
+        for hook in order.book._wiring[order._tags | order.book._tags].intercept:
             if order.open and hook not in passed:
                 passed += (hook,)
                 if (claim := hook(order)) is not None:
@@ -141,11 +141,11 @@ class Life:
         book = order.book
         if order.min_fill:
             plan.cite(*order.why("min_fill"))
-        for hook in book.wiring[tags].match if (tags := order.tags | book.tags) else ():
+        for hook in book._wiring[tags].match if (tags := order._tags | book._tags) else ():
             if (answer := hook(order, plan)) is True:
                 break
             if answer not in (None, False):
-                raise book.wiring.misanswered(hook, answer)
+                raise book._wiring.misanswered(hook, answer)
         else:
             plan.take(order, limit)
         unfilled = order.min_fill and not any(isinstance(step, Fill) for step in plan.steps)
@@ -171,7 +171,7 @@ class Life:
         elif isinstance(claim, Rest) and not passed and claim.suits(order):
             self._rest(order, claim.price, claim.rules + rules, claim.display_price)
         else:
-            raise order.book.wiring.misanswered(hook, claim)
+            raise order.book._wiring.misanswered(hook, claim)
 
     def _hold(self, order: Order, custody: Custody, passed: tuple[object, ...]) -> None:
         if order.resting:
@@ -192,14 +192,14 @@ class Life:
         book, moved, qty = order.book, order.price is not None, order.open
         order.price = price
         order.display_price = price if display is None else display
-        if tags := order.tags | book.tags:
-            for hook in book.wiring[tags].rest:
+        if tags := order._tags | book._tags:
+            for hook in book._wiring[tags].rest:
                 hook(order)
         order.stamp = self._serial = self._serial + 1
         order.resting = True
         if order.peak is None:
             order.shown = qty
-            order.ladder.add(order, price)
+            order._ladder._add(order, price)
         else:
             self._display_part(order, price, order.peak)
             rules += () if moved else order.why("peak", "may_reprice")
@@ -208,19 +208,19 @@ class Life:
             self.emit(ev.Repriced(self.now, order.id, price, apart, rules=rules))
         else:
             self.emit(ev.Rested(self.now, order.id, qty, price, order.shown, apart, rules))
-        if book.settled:
+        if book._settled:
             self._work.touch(book)
 
     def _display_part(self, order: Order, price: Price, peak: int) -> None:
         order.shown = min(peak, order.open)
         if order.shown:
-            order.ladder.add(order, price)
+            order._ladder._add(order, price)
         if order.shown < order.open:
-            order.ladder.add(order, price, order.tier)
+            order._ladder._add(order, price, order.tier)
 
     def _refill(self, order: Order) -> None:
         assert order.price is not None and order.peak is not None
-        order.ladder.remove(order, order.price, order.tier)
+        order._ladder._remove(order, order.price, order.tier)
         order.stamp = self._serial = self._serial + 1
         self._display_part(order, order.price, order.peak)
         self.emit(ev.Refilled(self.now, order.id, order.shown, rules=order.why("peak")))
@@ -229,12 +229,12 @@ class Life:
         book, price = order.book, order.price
         assert price is not None
         if order.shown:
-            order.ladder.remove(order, price)
+            order._ladder._remove(order, price)
         if order.shown < order.open:
-            order.ladder.remove(order, price, order.tier)
+            order._ladder._remove(order, price, order.tier)
         order.shown, order.resting = 0, False
-        if tags := order.tags | book.tags:
-            for hook in book.wiring[tags].lift:
+        if tags := order._tags | book._tags:
+            for hook in book._wiring[tags].lift:
                 hook(order)
             self.touch(book)
 
@@ -247,7 +247,7 @@ class Life:
             book.last = price
         buy: str | None = order.id
         sell = None if contra is None else contra.id
-        if order.ladder.sign < 0:
+        if order._ladder._sign < 0:
             buy, sell = sell, buy
         taker = None if fill.cross else order.side
         self.emit(
@@ -255,8 +255,8 @@ class Life:
         )
         for party in (order,) if contra is None else (order, contra):
             party.filled += qty
-            if tags := party.tags | book.tags:
-                for hook in book.wiring[tags].fill:
+            if tags := party._tags | book._tags:
+                for hook in book._wiring[tags].fill:
                     hook(party, qty, price)
             if qty == party.open:
                 self._finish(party, True)
@@ -273,26 +273,26 @@ class Life:
         elif order.resting and order.price is not None:
             shown = min(max(order.shown - displayed, 0), left)
             if order.shown and not shown:
-                order.ladder.remove(order, order.price)
+                order._ladder._remove(order, order.price)
             if order.shown < order.open and shown == left:
-                order.ladder.remove(order, order.price, order.tier)
+                order._ladder._remove(order, order.price, order.tier)
             order.shown = shown
         order.open = left
-        if order.book.settled:
+        if order.book._settled:
             self._work.touch(order.book)
 
     def _finish(self, order: Order, filled: bool = False) -> None:
         """Nothing of a finished order lingers (BOOK-6)."""
         if order.resting:
             self._lift(order)
-        elif order.book.held or order.book.settled:
+        elif order.book.held or order.book._settled:
             order.book.held.pop(order, None)
             self.touch(order.book)
         order.open = 0
         if order.arrival:  # a stand-in for one leg of an order never arrived, and is not listed
             del self.orders[order.id]
-        if order.timers:
-            for timer in order.timers:
+        if order._timers:
+            for timer in order._timers:
                 self.timers.stop(timer)
         if (custody := order.custody) is not None:
             order.custody = None

@@ -44,13 +44,13 @@ class Order:
     id: str
     book: "Book"
     side: Side
-    ladder: "Ladder"  # its own side of the book
+    _ladder: "Ladder"  # its own side of the book
     open: int
     limit: Price | None  # None for a market order
     firm: str
     capacity: str
     instructions: Mapping[str, Any]
-    tags: int = 0  # selects the hooks that are called for it
+    _tags: int = 0  # selects the hooks that are called for it
     arrival: int = 0  # orders sort by this in order of arrival,
     stamp: int = 0  # and by this in time priority
     filled: int = 0
@@ -69,7 +69,7 @@ class Order:
     may_reprice: bool = True
     may_queue: bool = False
     ticks: Ticks | None = None
-    timers: "tuple[Timer, ...]" = ()
+    _timers: "tuple[Timer, ...]" = ()
     _causes: dict[str, str] | None = None
     _notes: dict[str, Any] | None = None
 
@@ -98,7 +98,7 @@ class Order:
 
     def stand_in(self, book: "Book", side: Side, qty: int) -> "Order":
         """A market order that trades in this one's name in another book, within one plan."""
-        terms = self.firm, self.capacity, self.instructions, self.tags
+        terms = self.firm, self.capacity, self.instructions, self._tags
         return Order(self.id, book, side, book.sides[side], qty, None, *terms)
 
     def noted(self, plugin: str) -> Any:
@@ -112,8 +112,3 @@ class Order:
 
     def __repr__(self) -> str:
         return f"<Order {self.id} {self.side.name} {self.open} limit={self.limit}>"
-
-
-def priority(order: Order) -> tuple[int, int, int]:
-    """A sort key that puts one side's resting orders in priority order."""
-    return -order.side * (order.price or 0), 0 if order.shown else order.tier, order.stamp

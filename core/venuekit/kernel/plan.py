@@ -60,7 +60,7 @@ class Allocation:
 def allocate(order: Order, offers: dict[Order, int], qty: int) -> Allocation:
     """Share `qty` of `order` among `offers` as its venue does."""
     allocation = Allocation(order, dict(offers), qty)
-    for hook in order.book.wiring[order.tags | order.book.tags].allocate:
+    for hook in order.book._wiring[order._tags | order.book._tags].allocate:
         hook(allocation)
     allocation.by_time(*_BY_TIME)
     return allocation
@@ -70,10 +70,10 @@ def reach(order: Order) -> tuple[Price | None, tuple[str, ...]]:
     """The furthest price at which the order may trade now, and the rules that say so."""
     price = order.limit
     rules: tuple[str, ...] = ()
-    for hook in order.book.wiring[order.tags | order.book.tags].bound:
+    for hook in order.book._wiring[order._tags | order.book._tags].bound:
         if (answer := hook(order)) is not None:
             if not isinstance(answer, At):
-                raise order.book.wiring.misanswered(hook, answer)
+                raise order.book._wiring.misanswered(hook, answer)
             if price is None or order.side * answer.price < order.side * price:
                 price, rules = answer.price, answer.rules
     return price, rules
@@ -82,12 +82,12 @@ def reach(order: Order) -> tuple[Price | None, tuple[str, ...]]:
 class Plan:
     """Trades and cuts to make together. It may span books, and orders that are held."""
 
-    __slots__ = ("_used", "cited", "particular", "steps")
+    __slots__ = ("_particular", "_used", "cited", "steps")
 
     def __init__(self, *rules: str) -> None:
         self.steps: list[Fill | Cut] = []
         self.cited = rules
-        self.particular = False  # whether any order in it has a smallest fill
+        self._particular = False  # whether any order in it has a smallest fill
         self._used: dict[Order, int] = {}
 
     def cite(self, *rules: str) -> None:
@@ -115,7 +115,7 @@ class Plan:
                 raise ValueError(f"{step.qty} is not a size that {order.id} has open")
             if isinstance(step, Fill) and not order.side.reaches(order.limit, step.price):
                 raise ValueError(f"the price is beyond the limit of {order.id}")
-            self.particular |= bool(order.min_fill)
+            self._particular |= bool(order.min_fill)
         self.steps.append(step)
 
     def set_aside(self, order: Order, qty: int) -> None:
@@ -160,14 +160,14 @@ class Plan:
         if resting.min_trade and qty < min(resting.min_trade, resting.open):
             self.cite(*resting.why("min_trade"))
             return False
-        if (tags := order.tags | resting.tags | order.book.tags) and not self._screen(
+        if (tags := order._tags | resting._tags | order.book._tags) and not self._screen(
             fill, resting, tags
         ):
             return False
         if self.cited:
             fill.rules += self.cited
         if order.min_fill or resting.min_fill:
-            self.particular = True
+            self._particular = True
         used[order] = used.get(order, 0) + qty
         used[resting] = used.get(resting, 0) + qty
         self.steps.append(fill)
@@ -175,7 +175,7 @@ class Plan:
 
     def _screen(self, fill: Fill, resting: Order, tags: int) -> bool:
         order, asked = fill.order, fill.price
-        for hook in order.book.wiring[tags].screen:
+        for hook in order.book._wiring[tags].screen:
             answer = hook(order, resting, fill.price, self)
             if isinstance(answer, At) and resting.side.reaches(resting.limit, answer.price):
                 if not fill.cross:
@@ -187,7 +187,7 @@ class Plan:
                 self.cite(*() if answer.resting or answer.incoming else answer.rules)
                 return False
             elif answer is not None:
-                raise order.book.wiring.misanswered(hook, answer)
+                raise order.book._wiring.misanswered(hook, answer)
         if fill.price != asked:
             furthest, bounds = reach(order)
             if not order.side.reaches(furthest, fill.price):
@@ -199,11 +199,11 @@ class Plan:
         self, order: Order, limit: Price | None = None, only: Callable[[Order], bool] | None = None
     ) -> None:
         """Walk the contra side in priority order, as far as the order may go or to `limit`."""
-        sign, used, tags = order.ladder.sign, self._used, order.tags | order.book.tags
+        sign, used, tags = order._ladder._sign, self._used, order._tags | order.book._tags
         furthest, bounds = reach(order) if tags else (order.limit, ())
-        shared = tags and order.book.wiring[tags].allocate
+        shared = tags and order.book._wiring[tags].allocate
         left = order.open - used.get(order, 0)
-        for queue in order.ladder.contra.queues():
+        for queue in order._ladder._contra.queues():
             price = queue.price
             if not left or (limit is not None and sign * (limit - price) < 0):
                 return

@@ -53,7 +53,7 @@ class Work:
                 self._urgent.popleft()()
             elif self._changed:
                 book, _ = self._changed.popitem(last=False)
-                for settle in book.wiring[book.tags].settle:
+                for settle in book._wiring[book._tags].settle:
                     settle(book)
                     if self._urgent:  # an order was handed back: finish with it, then start over
                         self._changed[book] = None

@@ -8,7 +8,7 @@ from venuekit.kernel.commands import Command
 from venuekit.kernel.events import Event
 from venuekit.script import builtin, events
 from venuekit.script.forms import Form, Instruction
-from venuekit.script.words import Words
+from venuekit.script.words import Words, split
 
 if TYPE_CHECKING:
     from venuekit.plugin import Plugin
@@ -31,6 +31,12 @@ class Language:
         self.events: dict[str, type[Event]] = {events.name_of(e): e for e in events.BUILTIN}
         self._others = others
         self._learn(plugins)
+
+    def parse(self, line: str) -> Command:
+        """The command on one line of a script."""
+        if not (words := split(line)):
+            raise InputError("the line has no command")
+        return self.read(words)
 
     def read(self, words: list[str]) -> Command:
         try:
