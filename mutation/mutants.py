@@ -28,7 +28,7 @@ class Mutant:
     statement: range | None  # its lines, if it is in a function's body
 
     def source(self) -> str:
-        """The module with this mutation. It changes the tree, so call it only in a child process."""
+        """The module with this mutation. It changes the tree, so call it only in a child."""
         root, parent = self.node.get_root_node(), self.node.parent
         position = next(i for i, child in enumerate(parent.children) if child is self.node)
         mutated = self.operator.mutate(self.node, self.index)
@@ -58,8 +58,12 @@ def _no_behaviour(tree: ast.AST) -> Iterator[Any]:
         elif isinstance(node, ast.FunctionDef | ast.Lambda):
             drawing = any(argument.arg == "dice" for argument in node.args.args)
             yield from [node] * (drawing or getattr(node, "name", "") == "__repr__")
-        elif (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING") or (isinstance(node, ast.keyword) and node.arg in ("weight", "weakref_slot", "repr")) or isinstance(node, ast.Assert):
-            yield node
+        elif isinstance(node, ast.If):
+            yield from [node] * (ast.unparse(node.test) == "TYPE_CHECKING")
+        elif isinstance(node, ast.keyword):
+            yield from [node] * (node.arg in ("weight", "weakref_slot", "repr"))
+        else:
+            yield from [node] * isinstance(node, ast.Assert)
 
 
 def _holds(node: Any, position: tuple[int, int]) -> bool:

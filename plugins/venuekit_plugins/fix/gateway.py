@@ -1,0 +1,209 @@
+"""The trading application: clients' messages, the operator's commands and the wall clock."""
+
+import json
+from collections.abc import Callable, Sequence
+
+import attrs
+
+import venuekit as vk
+from venuekit_plugins.auctions.complex import ComplexOrders
+from venuekit_plugins.fix.fields import BAD_VALUE, Body
+from venuekit_plugins.fix.keeper import Keeper
+from venuekit_plugins.fix.messages import Messages
+from venuekit_plugins.fix.orders import Steps, Translator
+from venuekit_plugins.fix.reporter import Reporter
+from venuekit_plugins.fix.session.ports import Message, Reject, Unsupported
+from venuekit_plugins.fix.tickets import Amendment, Request, Ticket
+
+TICK = vk.duration("1ms")  # the wall clock enters in whole ones
+
+_NEW: dict[str, Callable[[Translator], Steps]] = {
+    "D": Translator.single,
+    "AB": Translator.multileg,
+    "s": Translator.cross,
+    "i": Translator.mass_quote,
+}
+
+
+def _request_from(text: str) -> Request:
+    stored = json.loads(text)
+    orders = [Ticket(**{**order, "side": vk.Side(order["side"])}) for order in stored["orders"]]
+    amendment = stored["amendment"] and Amendment(**stored["amendment"])
+    return Request(stored["client"], orders, amendment, stored["quote_id"])
+
+
+class Gateway:
+    def __init__(
+        self, keeper: Keeper, setup: Sequence[vk.Command], warn: Callable[[str], None]
+    ) -> None:
+        self._keeper = keeper
+        self._warn = warn
+        self._failing_timer: int | None = None
+        self.messages = Messages(lambda: keeper.epoch_time(keeper.venue.exchange.now))
+        self._reporter = Reporter(self.messages, self._legs)
+        self._tickets = self._reporter.tickets
+        self.clients = self._tickets.clients
+        for entry, events in keeper.start(setup):
+            self._reporter.follow(_request_from(entry.request) if entry.request else None, events)
+
+    def receive(self, client: str, message: Message) -> None:
+        body = Body(message.fields)
+        self.catch_up()
+        try:
+            if message.type in _NEW:
+                self._enter(client, body, _NEW[message.type])
+            elif message.type in ("F", "G", "AC"):
+                self._amend(client, body, replace=message.type != "F")
+            elif message.type == "H":
+                self._status(client, body)
+            elif message.type == "Z":
+                self._cancel_quotes(client, body)
+            else:
+                raise Unsupported
+        except vk.InputError as error:
+            if error.file is not None:  # the journal's fault, not the client's
+                raise
+            raise Reject(35, BAD_VALUE, error.problem) from None
+
+    def operate(self, line: str) -> list[vk.Event]:
+        """Apply one line that the operator typed."""
+        self.catch_up()
+        return self._apply(self._keeper.venue.language.parse(line), None)
+
+    def catch_up(self) -> None:
+        """Bring the venue's clock up to the wall's, with a journalled wait."""
+        exchange = self._keeper.venue.exchange
+        target = self._keeper.wall_clock() // TICK * TICK
+        if (due := exchange.timers.next_due) is not None and due == self._failing_timer:
+            target = min(target, due - 1)
+        if target > exchange.now:
+            try:
+                self._apply(vk.Wait(target - exchange.now), None)
+            except vk.PluginError as error:
+                self._find_failing_timer(target)
+                self._warn(f"{error}\nThe clock stays short of that timer while it is set.")
+
+    def seconds_to_next_timer(self) -> float | None:
+        due = self._keeper.venue.exchange.timers.next_due
+        if due is None or due == self._failing_timer:
+            return None
+        return max(0, due + TICK - self._keeper.wall_clock()) / vk.duration("1s")
+
+    def _find_failing_timer(self, target: int) -> None:
+        """Fire the timers one instant at a time, so that those before the fault are kept."""
+        while (due := self._keeper.venue.exchange.timers.next_due) is not None and due <= target:
+            try:
+                self._apply(vk.Wait(due - self._keeper.venue.exchange.now), None)
+            except vk.PluginError:
+                self._failing_timer = due
+                return
+
+    def _apply(self, command: vk.Command, request: Request | None) -> list[vk.Event]:
+        stored = request and json.dumps(attrs.asdict(request), separators=(",", ":"))
+        events = self._keeper.apply(command, stored or None)
+        self._reporter.follow(request, events)
+        return events
+
+    def _enter(self, client: str, body: Body, read: Callable[[Translator], Steps]) -> None:
+        keeper = self._keeper
+        translator = Translator(
+            keeper.venue, client, body, keeper.epoch_time(0), self._reporter.auction_order
+        )
+        for command, request in read(translator):
+            if self._repeated(request, resent=body.get(97) == "Y"):
+                return
+            try:
+                events = self._apply(command, request)
+            except vk.PluginError as error:
+                return self._fail(request, error)
+            if any(isinstance(event, vk.Rejected) for event in events):
+                return
+
+    def _repeated(self, request: Request, *, resent: bool) -> bool:
+        """Answer for an order whose ClOrdID is live, or that may have been sent before."""
+        for ticket in request.orders if request.quote_id is None else ():
+            known = self._tickets.named(request.client, ticket.clordid)
+            if known is not None and resent:
+                self.messages.report(known, "I")
+                return True
+            if known is not None and not known.ended:
+                for each in request.orders:
+                    self.messages.rejection(each, "duplicate-id")
+                return True
+        return False
+
+    def _fail(self, request: Request, error: vk.PluginError) -> None:
+        """Only the operator is told the cause, since it may name other clients' orders."""
+        self._warn(f"{error}\nThe command was rejected, and the venue rebuilt from its journal.")
+        if (amendment := request.amendment) is not None:
+            ticket = self._tickets.get(amendment.id)
+            original = ticket.clordid if ticket else "NONE"
+            self.messages.refusal(request.client, amendment, original, ticket, "plugin-error")
+        elif request.quote_id is not None:
+            self.messages.quote_status(request.client, request.quote_id, "5", "plugin-error")
+        else:
+            for ticket in request.orders:
+                self.messages.rejection(ticket, "plugin-error")
+
+    def _amend(self, client: str, body: Body, *, replace: bool) -> None:
+        original = body.get(41) or body.text(37 if body.get(37) else 41)
+        ticket = self._tickets.named(client, body.get(41), body.get(37))
+        amendment = Amendment(ticket.id if ticket else "", body.text(11), replace)
+        command = (
+            vk.Replace(amendment.id, body.qty(38), body.limit())
+            if replace
+            else vk.Cancel(amendment.id)
+        )
+        namesake = self._tickets.named(client, amendment.clordid)
+        if ticket is None or ticket.ended:
+            return self.messages.refusal(client, amendment, original, ticket, "unknown-order")
+        if ticket.pending or (namesake and namesake is not ticket and not namesake.ended):
+            reason = "pending" if ticket.pending else "duplicate-id"
+            return self.messages.refusal(client, amendment, original, ticket, reason)
+        if replace and body.get(54) and body.side() is not ticket.side:
+            return self.messages.refusal(client, amendment, original, ticket, "bad-side")
+        try:
+            self._apply(command, request := Request(client, [], amendment))
+        except vk.PluginError as error:
+            self._fail(request, error)
+        return None
+
+    def _status(self, client: str, body: Body) -> None:
+        name = body.get(11) or body.text(37 if body.get(37) else 11)
+        if (ticket := self._tickets.named(client, body.get(11), body.get(37))) is not None:
+            return self.messages.report(ticket, "I")
+        side = body.side() if body.get(54) else vk.Side.BUY
+        unknown = Ticket(client, "NONE", name, body.get(55) or "[N/A]", "", side, 0, None)
+        return self.messages.rejection(unknown, "unknown-order", "I")
+
+    def _cancel_quotes(self, client: str, body: Body) -> None:
+        """QuoteCancel: all of the client's quotes, or those in the series that it lists."""
+        venue, quote_id = self._keeper.venue, body.text(117)
+        everything = body.choice(298, {"1": False, "4": True})
+        books = (
+            []
+            if everything
+            else [venue.exchange.find(e.series(venue)) for e in body.group(295, 55)]
+        )
+        named = {book.symbol for book in books if book is not None}
+        try:
+            for ticket in list(self._tickets.quotes.get(client, {}).values()):
+                if (everything or ticket.series in named) and not ticket.ended:
+                    self._apply(vk.Cancel(ticket.id), None)
+        except vk.PluginError as error:
+            return self._fail(Request(client, [], quote_id=quote_id), error)
+        return self.messages.quote_status(client, quote_id, "4" if everything else "1")
+
+    def _legs(self, series: str) -> str:
+        venue = self._keeper.venue
+        plugin = venue.plugins.get("complex")
+        strategy = (
+            plugin.strategy(venue.exchange.books[series])
+            if isinstance(plugin, ComplexOrders)
+            else None
+        )
+        return (
+            " ".join(f"{leg.ratio:+}:{leg.book.symbol}" for leg in strategy.legs)
+            if strategy
+            else ""
+        )

@@ -1,0 +1,103 @@
+"""What the gateway knows about each client's orders. A replay of the journal rebuilds it."""
+
+from collections import OrderedDict
+
+from attrs import define
+
+import venuekit as vk
+
+MOST_FINISHED = 100_000  # that can still be asked about
+
+
+@define
+class Amendment:
+    """A cancel or replace, until the venue has answered it."""
+
+    id: str
+    clordid: str
+    replace: bool
+
+
+@define
+class Ticket:
+    """An order in its client's terms. `id` and `series` are the venue's."""
+
+    client: str
+    id: str
+    clordid: str
+    symbol: str
+    series: str
+    side: vk.Side
+    qty: int
+    price: vk.Price | None
+    sign: int = 1  # -1 if its strategy is the reverse of the venue's
+    multileg: bool = False
+    quote: bool = False
+    filled: int = 0
+    value: int = 0
+    ended: str | None = None  # the OrdStatus with which it finished
+    pending: Amendment | None = None
+
+    @property
+    def status(self) -> str:
+        return self.ended or ("1" if self.filled else "0")
+
+
+@define
+class Request:
+    """What a journal entry needs, beyond its command, to be reported to the client."""
+
+    client: str
+    orders: list[Ticket]
+    amendment: Amendment | None = None
+    quote_id: str | None = None
+
+
+class Tickets:
+    def __init__(self) -> None:
+        self._by_id: dict[str, Ticket] = {}
+        self._by_name: dict[tuple[str, str], Ticket] = {}
+        self._finished: OrderedDict[str, Ticket] = OrderedDict()
+        self.quotes: dict[str, dict[str, Ticket]] = {}  # each client's live ones
+
+    def get(self, id: str | None) -> Ticket | None:
+        return self._by_id.get(id or "")
+
+    def named(self, client: str, clordid: str | None, order_id: str | None = None) -> Ticket | None:
+        """One of this client's orders, and never another's: by its latest ClOrdID or its first."""
+        ticket = self._by_name.get((client, clordid or "")) or self.get(f"{client}:{clordid}")
+        ticket = ticket or self.get(order_id)
+        return ticket if ticket is not None and ticket.client == client else None
+
+    def clients(self) -> set[str]:
+        """Those with orders that are live."""
+        return {ticket.client for ticket in self._by_id.values() if not ticket.ended}
+
+    def open(self, ticket: Ticket) -> None:
+        self.forget(ticket.id)
+        self._by_id[ticket.id] = ticket
+        if ticket.quote:
+            self.quotes.setdefault(ticket.client, {})[ticket.id] = ticket
+        else:
+            self._by_name[ticket.client, ticket.clordid] = ticket
+
+    def rename(self, ticket: Ticket, clordid: str) -> None:
+        self._unname(ticket)
+        ticket.clordid = clordid
+        self._by_name[ticket.client, clordid] = ticket
+
+    def finish(self, ticket: Ticket, status: str) -> None:
+        ticket.ended = status
+        self.quotes.get(ticket.client, {}).pop(ticket.id, None)
+        self._finished[ticket.id] = ticket
+        if len(self._finished) > MOST_FINISHED:
+            self.forget(next(iter(self._finished)))
+
+    def forget(self, id: str) -> None:
+        if (ticket := self._by_id.pop(id, None)) is not None:
+            self._finished.pop(id, None)
+            self._unname(ticket)
+
+    def _unname(self, ticket: Ticket) -> None:
+        if self._by_name.get((ticket.client, ticket.clordid)) is ticket:
+            del self._by_name[ticket.client, ticket.clordid]
