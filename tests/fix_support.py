@@ -82,19 +82,19 @@ class Server:
         self.loop.set_exception_handler(lambda _, context: self.loop_errors.append(context))
         self.thread = threading.Thread(target=self.loop.run_forever, daemon=True)
         self.thread.start()
-        self.port = self._await(self.acceptor.start(self.application, "127.0.0.1", 0, ssl))
+        self.port = self.finish(self.acceptor.start(self.application, "127.0.0.1", 0, ssl))
 
-    def _await(self, coroutine):
+    def finish(self, coroutine):
         return asyncio.run_coroutine_threadsafe(coroutine, self.loop).result(TIMEOUT)
 
     def call(self, function, *arguments):
         async def call():
             return function(*arguments)
 
-        return self._await(call())
+        return self.finish(call())
 
     def wait(self):
-        self._await(self.acceptor.wait())
+        self.finish(self.acceptor.wait())
 
     def connect(self, name="A", **options):
         self.clients.append(Client(self.port, name, **options))
