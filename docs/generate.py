@@ -1,19 +1,38 @@
 """Write the pages that derive from the code's own declarations: `python docs/generate.py`."""
 
 import inspect
+import json
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import get_type_hints
 
 import attrs
 
-from venuekit.assembly import installed
+import venuekit as vk
+from venuekit.assembly import installed, recipe
 from venuekit.assembly.binding import HOOKS
 from venuekit.kernel.hookspecs import Specs
-from venuekit.rules import KERNEL, KERNEL_REASONS
+from venuekit.numbers import format_duration
+from venuekit.rules import KERNEL, KERNEL_REASONS, KERNEL_RULES
 from venuekit.script import builtin, events
+from venuekit.script.records import fields_of
+from venuekit_conformance import discovery
 
 DOCS = Path(__file__).parent
 NOTICE = "<!-- Written by docs/generate.py. Change the declarations, not this page. -->\n"
+RULEBOOK = """# Rulebook
+
+Rules are written for a buy, and a sell mirrors them. A customer is a Priority Customer, and away
+means on another exchange. Each rule has one of three sources.
+
+| Source | Meaning |
+|---|---|
+| Filing | Stated in a 2019 SEC filing: SR-CboeEDGX-2019-007 (AIM), SR-CboeEDGX-2019-017 (all-or-none), SR-CboeEDGX-2019-034 (bulk messages) or SR-NYSEAMER-2019-30 (collars). The citation is the exchange rule that the filing gives |
+| Specification | From an exchange's technical specification or product pages, or the LULD Plan |
+| Assumed | The text is silent, so this is venuekit's reading and not the exchange's word |
+
+A rule from a filing or specification may have assumed clauses too, and its page sets them apart.
+"""  # noqa: E501
 
 
 def built_in() -> list[installed.PluginClass]:
@@ -74,8 +93,103 @@ def hooks() -> Iterator[str]:
         yield f"- **Used by:** {', '.join(users) or 'no built-in plugin'}\n"
 
 
+def _summary(thing: object) -> str:
+    return " ".join((inspect.cleandoc(thing.__doc__ or "")).split())
+
+
+def _value(hint: object, value: object) -> str:
+    """A setting's default, as a venue file would have it."""
+    if isinstance(value, tuple):
+        return f"[{', '.join(_value(None, item) for item in value)}]"
+    if attrs.has(type(value)):
+        pairs = (f"{key} = {item}" for key, item in fields_of(value).items())
+        return "{ " + ", ".join(pairs) + " }"
+    return json.dumps(
+        format_duration(value) if hint == vk.Duration and isinstance(value, int) else value
+    )
+
+
+def _settings(plugin: installed.PluginClass) -> Iterator[str]:
+    defaults = plugin.defaults
+    hints = get_type_hints(type(defaults), include_extras=True)
+    values = attrs.asdict(defaults, recurse=False)
+    yield "## Settings\n"
+    if type(defaults) is not vk.Settings:
+        yield f"{_summary(type(defaults))}\n"
+    rows = ((f"`{k.replace('_', '-')}`", f"`{_value(hints[k], v)}`") for k, v in values.items())
+    yield from table("Setting | Default", rows)
+
+
+def _example(name: str) -> Iterator[str]:
+    """The suite's `example.vk`, as it stands."""
+    yield "## Example\n\n```vk"
+    yield (discovery.folder_of(name) / "example.vk").read_text("utf-8").strip()
+    yield "```"
+
+
+def _rules(rules: Iterable[vk.Rule]) -> Iterator[str]:
+    for rule in rules:
+        source = "Assumed" if rule.source is vk.Source.ASSUMED else f"From a {rule.source}"
+        yield f"### {rule.id}\n\n{rule.text}\n"
+        if rule.assumed:
+            yield f"**Assumed:** {rule.assumed}\n"
+        joint = "; see " if rule.source is vk.Source.ASSUMED else ": "
+        yield f"*{source}{joint + rule.citation if rule.citation else ''}.*\n"
+
+
+def rulebook_page(plugin: installed.PluginClass) -> Iterator[str]:
+    yield f"# {plugin.name}\n\n{_summary(plugin)}\n"
+    venues = [v for v in installed.names(installed.VENUES) if plugin.name in recipe.load(v).names]
+    facts = {
+        "In": venues,
+        "Requires": plugin.requires,
+        "Conflicts with": plugin.conflicts,
+        "Instructions": [word.usage for word in plugin.instructions if not word.internal],
+        "Commands": [form.usage for form, _ in plugin.commands()],
+        "Reason codes": plugin.reasons,
+    }
+    yield from (f"- {fact}: `{'`, `'.join(words)}`" for fact, words in facts.items() if words)
+    yield "\n## Rules\n" if plugin.rules else ""
+    yield from _rules(plugin.rules)
+    if plugin.invariants:
+        yield "## Invariants\n"
+        yield "\n".join(f"- {_summary(invariant)}" for invariant in plugin.invariants) + "\n"
+    yield from _settings(plugin)
+    yield from _example(plugin.name)
+
+
+def kernel_page() -> Iterator[str]:
+    yield "# kernel\n\nWhat every venue does, whatever its plugins.\n\n## Rules\n"
+    yield from _rules(KERNEL_RULES)
+    yield from _example(KERNEL)
+
+
+def rulebook_index() -> Iterator[str]:
+    yield RULEBOOK
+    pages = [(KERNEL, "What every venue does.", KERNEL_RULES)]
+    pages += [(plugin.name, _summary(plugin), plugin.rules) for plugin in built_in()]
+    yield from table(
+        "Plugin | | Rules | Wholly assumed",
+        (
+            (
+                f"[{name}]({name}.md)",
+                summary,
+                str(len(rules)),
+                ", ".join(rule.id for rule in rules if rule.source is vk.Source.ASSUMED),
+            )
+            for name, summary, rules in pages
+        ),
+    )
+
+
 def pages() -> dict[Path, str]:
-    made = {"reference.md": reference(), "hooks.md": hooks()}
+    made = {
+        "reference.md": reference(),
+        "hooks.md": hooks(),
+        "rulebook/README.md": rulebook_index(),
+        "rulebook/kernel.md": kernel_page(),
+        **{f"rulebook/{plugin.name}.md": rulebook_page(plugin) for plugin in built_in()},
+    }
     return {DOCS / name: NOTICE + "\n".join(lines).rstrip() + "\n" for name, lines in made.items()}
 
 

@@ -13,7 +13,13 @@ from cosmic_ray.plugins import get_operator, operator_names
 import venuekit.kernel
 from venuekit.assembly import installed
 
-OPERATORS = [(n, get_operator(n)()) for n in operator_names() if not get_operator(n).arguments()]
+# To swap `is` and `==` changes nothing for the enums, keywords and orders that are compared here.
+_SAME = ("_Is_Eq", "_Eq_Is", "_IsNot_NotEq", "_NotEq_IsNot")
+OPERATORS = [
+    (name, get_operator(name)())
+    for name in operator_names()
+    if not get_operator(name).arguments() and not name.endswith(_SAME)
+]
 
 
 @dataclass

@@ -10,6 +10,7 @@ import random
 import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import islice, zip_longest
 from pathlib import Path
 
 import trial
@@ -21,7 +22,7 @@ KILLED = Path(__file__).parent.parent / ".mutation"
 
 
 def _reaching(mutant: Mutant, reach: trial.Reach, cases: Sequence[Case]) -> Iterator[Case]:
-    """Its own suite first, in a seeded shuffle, since neighbouring cases are much alike."""
+    """Its own suite first, and one from each file in turn, since a file's cases are much alike."""
     file, lines = str(mutant.path), mutant.statement
     if lines is not None and (file, mutant.line) in reach:
         lines = range(mutant.line, mutant.line + 1)
@@ -32,8 +33,10 @@ def _reaching(mutant: Mutant, reach: trial.Reach, cases: Sequence[Case]) -> Iter
         found |= {
             index for index, case in enumerate(cases) if mutant.owner in ("kernel", _suite(case))
         }
-    chosen = [cases[index] for index in sorted(found)]
-    random.Random(0).shuffle(chosen)
+    files: dict[str, list[Case]] = {}
+    for index in random.Random(0).sample(sorted(found), len(found)):
+        files.setdefault(cases[index].header.file, []).append(cases[index])
+    chosen = [case for turn in zip_longest(*files.values()) for case in turn if case is not None]
     yield from sorted(chosen, key=lambda case: _suite(case) != mutant.owner)
 
 
@@ -41,7 +44,9 @@ def _suite(case: Case) -> str:
     return os.path.basename(os.path.dirname(case.header.file))
 
 
-def _survivors(waiting: list[Mutant], cases: Sequence[Case], jobs: int) -> Iterator[Mutant]:
+def _survivors(
+    waiting: list[Mutant], cases: Sequence[Case], jobs: int, most: int | None
+) -> Iterator[Mutant]:
     reach = trial.trace(cases, {str(mutant.path) for mutant in waiting})
     live, running = trial.functions(), dict[int, Mutant]()
     waiting = waiting[::-1]
@@ -50,7 +55,9 @@ def _survivors(waiting: list[Mutant], cases: Sequence[Case], jobs: int) -> Itera
         while waiting and len(running) < jobs:
             mutant = waiting.pop()
             if not (pid := os.fork()):
-                trial.run(mutant, _reaching(mutant, reach, cases), live[str(mutant.path)])
+                trial.run(
+                    mutant, islice(_reaching(mutant, reach, cases), most), live[str(mutant.path)]
+                )
             running[pid] = mutant
         pid, status = os.wait()
         mutant = running.pop(pid)
@@ -66,6 +73,8 @@ def main() -> None:
     parser.add_argument("owners", nargs="*", metavar="PLUGIN", help="or kernel; by default, all")
     parser.add_argument("--again", action="store_true", help="try only what has not been killed")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    parser.add_argument("--most", type=int, help="give up on a mutant after so many cases")
+    parser.add_argument("--own", action="store_true", help="judge by these plugins' suites only")
     asked = parser.parse_args()
     warnings.simplefilter("ignore", SyntaxWarning)
     chosen = [(o, path) for o, path in sources() if o in asked.owners or not asked.owners]
@@ -73,9 +82,12 @@ def main() -> None:
     totals, killed = Counter(mutant.owner for mutant in everything), set[str]()
     for record in filter(Path.exists, (KILLED / owner for owner in totals)):
         killed.update(record.read_text("utf-8").split("\n")) if asked.again else record.unlink()
-    cases = discovery.cases(f for suite in discovery.every_suite() for f in discovery.files(suite))
+    suites = list(totals) if asked.own else discovery.every_suite()
+    cases = discovery.cases(file for suite in suites for file in discovery.files(suite))
     survived: Counter[str] = Counter()
-    for mutant in _survivors([m for m in everything if m.name not in killed], cases, asked.jobs):
+    for mutant in _survivors(
+        [m for m in everything if m.name not in killed], cases, asked.jobs, asked.most
+    ):
         survived[mutant.owner] += 1
         print(f"survived, line {mutant.line}: {mutant.name}", flush=True)
     for owner, total in [*totals.items(), ("all", totals.total())]:

@@ -28,9 +28,9 @@ def explain(venue: Venue, event: Event) -> list[dict[str, Any]]:
     return causes
 
 
-def explanation(venue: Venue, event: Event) -> str:
-    """The same in one line, or an empty string."""
-    return "; ".join(
+def explanation(venue: Venue, event: Event, joint: str = "; ") -> str:
+    """The same in words, or an empty string."""
+    return joint.join(
         f"{c['plugin']} {c['rule']}{', ' + c['step'] if 'step' in c else ''} ({c['citation']})"
         for c in explain(venue, event)
     )

@@ -36,7 +36,7 @@ class ListSeries(Command):
     close: Price | None = None
     state: State = State.OPEN
 
-    def class_and_kind(self) -> tuple[str, str | None]:
+    def _class_and_kind(self) -> tuple[str, str | None]:
         symbol, kind = self.symbol.upper(), None
         if occ := _OCC.fullmatch(symbol):
             symbol, kind = occ[1], "call" if occ[2] == "C" else "put"

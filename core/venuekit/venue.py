@@ -110,7 +110,7 @@ class Venue:
 
     def list_series(self, series: ListSeries) -> Book | Refusal:
         """List a series from within a plugin's command."""
-        symbol, (option_class, kind) = spelt(series.symbol), series.class_and_kind()
+        symbol, (option_class, kind) = spelt(series.symbol), series._class_and_kind()
         query = queries.ShowBook(symbol)
         if symbol in self.exchange.books or self.exchange.translate(query) is not query:
             return Refusal("duplicate-series")

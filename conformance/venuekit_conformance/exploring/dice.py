@@ -92,7 +92,7 @@ class Dice:
         for option in form.options:
             if option.kind is vk.kinds.SERIES and form.type is not vk.SetState:
                 values[option.into] = self.book.symbol if len(self.books) > 1 else None
-            elif form.default(option) is NOTHING or random.random() < _odds(form, option):
+            elif form._default(option) is NOTHING or random.random() < _odds(form, option):
                 bare = option.bare and random.random() < 0.6
                 values[option.into] = True if bare else option.kind.draw(self)
         if "side" in form.fixed and "side" in fields_dict(form.type):

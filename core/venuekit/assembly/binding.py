@@ -102,6 +102,9 @@ class _Manager(pluggy.PluginManager):
         """Look only at hooks' names, which is far quicker. `_check` has seen to misspelt ones."""
         return super().parse_hookimpl_opts(plugin, name) if name in HOOKS else None
 
+    def parse_hookspec_opts(self, specs: Any, name: str) -> Any:
+        return super().parse_hookspec_opts(specs, name) if name in HOOKS else None
+
 
 @cache
 def _check(plugin: Any) -> None:

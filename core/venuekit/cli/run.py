@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -27,8 +26,9 @@ class _ScriptPrinter:
     def __init__(self, explaining: bool, venue: str | None) -> None:
         self._explaining = explaining
         self._venue = venue
-        self._terminal = sys.stdout.isatty()
-        self._colour = self._terminal and not os.environ.get("NO_COLOR")
+        # On a terminal a line for each rule reads best. In a pipe, one line can be searched.
+        self._joint = f"\n{'':38}# " if sys.stdout.isatty() else "; "
+        self._colour = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
         self._first = True
 
     def header(self, header: Header) -> Iterator[str]:
@@ -49,11 +49,7 @@ class _ScriptPrinter:
         yield self._style(text, bold=True)
         for event in events:
             line = to_text(event)
-            why = explanation(venue, event) if self._explaining else ""
-            if (
-                self._terminal
-            ):  # a line for each rule reads better; in a pipe, one line greps better
-                why = re.sub(r"(?<=\)); ", f"\n{'':38}# ", why)
+            why = explanation(venue, event, self._joint) if self._explaining else ""
             shown = self._style(line, fg=_COLOURS.get(line.partition(" ")[0]))
             yield f"  {shown}" + (
                 self._style(f"  {'':{max(0, 34 - len(line))}}# {why}", dim=True) if why else ""

@@ -168,7 +168,7 @@ class Life:
             self._hold(order, claim, passed)
         elif isinstance(claim, Refusal):
             self.cancel(order, claim.reason, *claim.rules, *rules)
-        elif isinstance(claim, Rest) and not passed and claim.suits(order):
+        elif isinstance(claim, Rest) and not passed and claim._suits(order):
             self._rest(order, claim.price, claim.rules + rules, claim.display_price)
         else:
             raise order.book._wiring.misanswered(hook, claim)

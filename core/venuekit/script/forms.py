@@ -55,7 +55,7 @@ class Option:
         return self.name.replace("-", "_")
 
     @property
-    def word(self) -> Instruction:
+    def _word(self) -> Instruction:
         return Instruction(self.name, "", self.kind)
 
 
@@ -85,10 +85,12 @@ class Form:
     @property
     def usage(self) -> str:
         words = [self.keyword, *(kind.hint for kind in self.arguments.values())]
-        words += [f"[{option.word.usage}]" for option in self.options]
+        for option in self.options:
+            usage = f"{option.name}[={option.kind.hint}]" if option.bare else option._word.usage
+            words.append(usage if self._default(option) is NOTHING else f"[{usage}]")
         return " ".join(words + ["[INSTRUCTION ...]"] * self.instructed)
 
-    def default(self, option: Option) -> Any:
+    def _default(self, option: Option) -> Any:
         """What a field is when its option is left out; `attrs.NOTHING` if it must be given."""
         return self.fixed.get(option.into, fields_dict(self.type)[option.into].default)
 
@@ -104,8 +106,8 @@ class Form:
         if words:
             self._read_options(words, instructions, values)
         for option in self.options:
-            if option.into not in values and self.default(option) is NOTHING:
-                raise InputError(f"{self.keyword} needs {option.word.usage}")
+            if option.into not in values and self._default(option) is NOTHING:
+                raise InputError(f"{self.keyword} needs {option._word.usage}")
         return self.type(**values)
 
     def _read_options(
@@ -124,16 +126,16 @@ class Form:
             seen.add(name)
             if (option := options.get(name)) is not None:
                 alone = option.bare and given is None
-                values[option.into] = True if alone else option.word.read(given)
+                values[option.into] = True if alone else option._word.read(given)
             elif self.instructed and name in instructions:
                 values.setdefault("instructions", {})[name] = instructions[name].read(given)
             elif options or self.instructed:
-                known = [option.word for option in self.options]
+                known = [option._word for option in self.options]
                 raise _unknown_word(written, known + [*instructions.values()] * self.instructed)
             else:
                 raise InputError(f"{quoted(written)} is one word too many; write {self.usage}")
 
-    def describes(self, command: Command) -> bool:
+    def _describes(self, command: Command) -> bool:
         settable = {option.into for option in self.options}
         return type(command) is self.type and all(
             name in settable or getattr(command, name) == value
@@ -146,8 +148,8 @@ class Form:
             parts = tuple(getattr(command, name) for name in names.split())
             words.append(kind.write(parts if " " in names else parts[0]))
         for option in self.options:
-            if (value := getattr(command, option.into)) != self.default(option):
-                words.append(option.word.write(value))
+            if (value := getattr(command, option.into)) != self._default(option):
+                words.append(option._word.write(value))
         for name, value in getattr(command, "instructions", {}).items():
             words.append(instructions[name].write(value))
         return " ".join(words)

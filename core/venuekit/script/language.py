@@ -55,7 +55,7 @@ class Language:
         names = getattr(command, "instructions", ())
         if all(name in self.instructions for name in names):
             for form in self.forms.values():
-                if form.describes(command):
+                if form._describes(command):
                     return form.write(command, self.instructions)
         if not self._widen():
             raise InputError(f"no script command says {command}")

@@ -133,9 +133,9 @@ class OrderFile(Reader):
             raise vk.InputError(
                 "the action and the side disagree" if sides else "the side is empty"
             )
-        if "#" in re.sub(r'"[^"]*"', "", words := " ".join(self._instructions(row))):
+        if "#" in re.sub(r'"[^"]*"', "", written := " ".join(self._instructions(row))):
             raise vk.InputError("the instructions hold a #, which would hide the rest of them")
-        order = self.venue.language.parse(f"buy id 1@1 {words}")
+        order = self.venue.language.parse(f"buy id 1@1 {written}")
         assert isinstance(order, vk.NewOrder)
         series = self._series({"series": order.series, **row} if order.series else row)
         qty, price = self._terms(row)

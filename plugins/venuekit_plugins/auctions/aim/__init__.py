@@ -1,6 +1,5 @@
 """The Automated Improvement Mechanism, from SR-CboeEDGX-2019-007."""
 
 from venuekit_plugins.auctions.aim.command import Aim, Contra
-from venuekit_plugins.auctions.aim.plugin import Improvement
 
-__all__ = ["Aim", "Contra", "Improvement"]
+__all__ = ["Aim", "Contra"]

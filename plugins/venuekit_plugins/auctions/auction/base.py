@@ -89,7 +89,7 @@ class Auction(vk.Custody):
 
     def received(self, order: vk.Order) -> None:
         exchange, self.running = self.exchange, True
-        self.plugin.auctions.add(self)
+        self.plugin.auctions._add(self)
         terms = order.id, self.book.symbol, self.side, order.open, self.price, self.plugin.name
         exchange.emit(AuctionStarted(exchange.now, *terms, rules=self.start_rules))
         due = exchange.now + self.plugin.settings(self.book).period
@@ -105,7 +105,7 @@ class Auction(vk.Custody):
 
     def _stop(self, reason: str, rules: tuple[str, ...]) -> None:
         exchange, self.running = self.exchange, False
-        self.plugin.auctions.remove(self)
+        self.plugin.auctions._remove(self)
         exchange.timers.stop(self._timer)
         exchange.emit(AuctionEnded(exchange.now, self.order.id, reason, rules=rules))
         exchange.later(self._cancel_responses)
@@ -177,12 +177,12 @@ class Auctions(vk.Plugin):
         """The auctions running in a book, oldest first."""
         return list(self._by_book.get(book, ()))
 
-    def add(self, auction: Auction) -> None:
+    def _add(self, auction: Auction) -> None:
         self._by_id[auction.order.id] = auction
         self._by_book.setdefault(auction.book, []).append(auction)
         auction.plugin.watch(auction.book)
 
-    def remove(self, auction: Auction) -> None:
+    def _remove(self, auction: Auction) -> None:
         del self._by_id[auction.order.id]
         self._by_book[auction.book].remove(auction)
         auction.plugin.watch(auction.book, bool(auction.plugin.running(auction.book)))

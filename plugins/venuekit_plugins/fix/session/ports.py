@@ -34,7 +34,7 @@ class StoreError(Exception):
 
 
 class Store(Protocol):
-    """Nothing that is given to it counts until `commit` returns. Any method may raise `StoreError`."""
+    """Nothing given to it counts until `commit` returns. Any method may raise `StoreError`."""
 
     def numbers(self, client: str) -> Numbers: ...
     def save_numbers(self, client: str, numbers: Numbers) -> None: ...

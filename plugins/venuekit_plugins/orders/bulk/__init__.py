@@ -1,6 +1,5 @@
 """Bulk messages, from SR-CboeEDGX-2019-034: many bids and offers in one command."""
 
 from venuekit_plugins.orders.bulk.message import Bulk, Quote
-from venuekit_plugins.orders.bulk.plugin import BulkMessages
 
-__all__ = ["Bulk", "BulkMessages", "Quote"]
+__all__ = ["Bulk", "Quote"]

@@ -183,7 +183,7 @@ class Linkage(vk.Plugin):
         quote = next((q for q in self.quotes(book, contra) if q.market == name), None)
         report = self._markets.get(name, QuotedMarket(quote)).execute(routed)
         unfilled = routed.qty - sum(fill.qty for fill in report.fills)
-        if not report.suits(routed):
+        if not report._suits(routed):
             raise ValueError(f"{name} answered {routed} with {report}")
         rules = ("ROUTE-4",) if "ROUTE-4" in self.venue.rules else ()
         plan = vk.Plan()
