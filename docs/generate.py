@@ -10,7 +10,7 @@ import attrs
 
 import venuekit as vk
 from venuekit.assembly import installed, recipe
-from venuekit.assembly.binding import HOOKS
+from venuekit.assembly.declarations import HOOKS
 from venuekit.kernel.hookspecs import Specs
 from venuekit.numbers import format_duration
 from venuekit.rules import KERNEL, KERNEL_REASONS, KERNEL_RULES
@@ -37,6 +37,15 @@ A rule from a filing or specification may have assumed clauses too, and its page
 
 def built_in() -> list[installed.PluginClass]:
     return [p for p in installed.working_plugins() if p.__module__.startswith("venuekit_plugins.")]
+
+
+def in_call_order() -> list[installed.PluginClass]:
+    """`display-sliding`, which conflicts with `price-adjust`, is called where that would be."""
+    ordered = recipe.load("edgx").adding(["collars"]).ordered()
+    ordered.insert(
+        ordered.index(installed.plugin("price-adjust")) + 1, installed.plugin("display-sliding")
+    )
+    return ordered
 
 
 def table(headings: str, rows: Iterable[Iterable[str]]) -> Iterator[str]:
@@ -89,8 +98,8 @@ def hooks() -> Iterator[str]:
         for line in details.splitlines():
             heading, _, text = line.partition(": ")
             yield f"- **{heading}:** {text}"
-        users = [plugin.name for plugin in built_in() if hasattr(plugin, name)]
-        yield f"- **Used by:** {', '.join(users) or 'no built-in plugin'}\n"
+        users = [plugin.name for plugin in in_call_order() if hasattr(plugin, name)]
+        yield f"- **Used, in call order, by:** {', '.join(users) or 'no built-in plugin'}\n"
 
 
 def _summary(thing: object) -> str:

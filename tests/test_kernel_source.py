@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from venuekit import kernel
-from venuekit.assembly.binding import HOOKS
+from venuekit.assembly.declarations import HOOKS
 from venuekit.kernel.hookspecs import Specs
 
 

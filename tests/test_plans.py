@@ -12,7 +12,7 @@ class Parked(vk.Plugin):
 
     @vk.hook
     def admit(self, order):
-        order.give("P-1", min_fill=vk.WHOLE)
+        order.set_traits("P-1", min_fill=vk.WHOLE)
 
     @vk.hook
     def intercept(self):
@@ -93,7 +93,7 @@ class NewestGetsTwo(vk.Plugin):
 
     @vk.hook
     def allocate(self, allocation):
-        allocation.give(list(allocation.offers)[-1], 2)
+        allocation.give(list(allocation.sizes)[-1], 2)
 
 
 class NotOwnFirm(vk.Plugin):

@@ -119,3 +119,59 @@ def test_a_failure_in_a_plugins_module_is_its_own():
 
     with pytest.raises(vk.PluginError, match="holder failed in lost"):
         play(listed(Holder), "buy A 1@1", "cancel A")
+
+
+@pytest.mark.parametrize("hook", ["match", "allocate", "screen", "fill", "lift"])
+def test_a_hook_may_not_change_orders_in_the_middle_of_a_trade(hook):
+    def cancel(plugin):
+        for order in list(plugin.exchange.orders.values())[1:]:
+            plugin.exchange.cancel(order, "requested")
+
+    with pytest.raises(vk.PluginError, match=rf"failed in {hook} .*through exchange\.later"):
+        play(listed(plugin_with(hook, cancel)), *SESSION)
+
+
+def test_a_share_must_be_a_whole_number():
+    class Fractions(vk.Plugin):
+        name = "fractions"
+
+        @vk.hook
+        def allocate(self, allocation):
+            allocation.give(next(iter(allocation.sizes)), allocation.left * 0.25)
+
+    with pytest.raises(vk.PluginError, match=r"fractions failed in allocate .*float"):
+        play(listed(Fractions), *SESSION)
+
+
+@pytest.mark.parametrize(
+    ("declared", "problem"),
+    [
+        ({"requires": "pro-rata"}, "requires must be a tuple"),
+        ({"instructions": vk.Instruction("x", "")}, "instructions must be a tuple"),
+        ({"rules": ("X-1",)}, "rules holds 'X-1', which is no Rule"),
+        ({"events": (int,)}, "which is no Event"),
+        ({"defaults": vk.Settings}, "defaults must be an instance"),
+        ({"instruction": ()}, "did you mean 'instructions'"),
+        ({"admit": vk.hook(lambda self, o: None)}, "admit is not given o; it may take order"),
+        ({"__init__": lambda self: self.exchange}, "failed in __init__"),
+    ],
+)
+def test_a_bad_declaration_is_refused_by_name(declared, problem):
+    with pytest.raises(vk.InputError, match=f"plugin slip.*{problem}"):
+        vk.Venue.of(type("Slip", (vk.Plugin,), {"name": "slip", **declared}))
+
+
+class Misspelt(vk.Plugin):
+    name = "misspelt"
+    precedes = ("pro_rata",)
+    overrides = ("PRO1",)
+
+    @vk.hook(carrying="aonn")
+    def admit(self):
+        pass
+
+
+def test_conform_warns_of_names_that_nothing_declares(cli, install):
+    install(Misspelt)
+    warnings = cli("conform", "misspelt").stderr
+    assert all(f"did you mean '{name}'" in warnings for name in ("pro-rata", "PRO-1", "aon"))

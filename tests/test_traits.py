@@ -23,7 +23,7 @@ class Types(vk.Plugin):
     @vk.hook
     def admit(self, order):
         for word in order.instructions:
-            order.give(f"T-{word}", **TRAITS[word])
+            order.set_traits(f"T-{word}", **TRAITS[word])
 
 
 @pytest.fixture

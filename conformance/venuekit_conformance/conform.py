@@ -8,6 +8,7 @@ from typing import IO
 import click
 
 from venuekit.assembly import installed
+from venuekit.assembly.declarations import doubts
 from venuekit.assembly.recipe import Recipe
 from venuekit.rules import KERNEL
 from venuekit_conformance import discovery, known_failures
@@ -38,6 +39,14 @@ def _outcomes(
             loaded = Recipe(target).adding([target.lower()])
             for case in discovery.cases(discovery.files(KERNEL)):
                 yield run(case, loaded, shipped=True)
+
+
+def _warn_of_doubts(targets: Sequence[str]) -> None:
+    for name in sorted(
+        set(map(str.lower, targets)).intersection(installed.names(installed.PLUGINS))
+    ):
+        for doubt in doubts(installed.plugin(name), installed.working_plugins()):
+            click.echo(f"warning: plugin {name}: {doubt}", err=True)
 
 
 def _uncited(targets: Sequence[str]) -> Iterator[str]:
@@ -94,6 +103,7 @@ def conform(
         }
     )
     chosen = targets or discovery.every_suite()
+    _warn_of_doubts(chosen)
     if update:
         from venuekit_conformance.authoring.update import offer_update
 

@@ -48,16 +48,24 @@ def _print(plugin: str, rule: vk.Rule, cases: list[Header], verbose: bool) -> No
 
 
 @click.command()
-@click.argument("plugin", required=False)
+@click.argument("plugin", metavar="[PLUGIN|RULE]", required=False)
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each rule.")
 @click.option("-v", "--verbose", is_flag=True, help="List every case by its title.")
 def rules(plugin: str | None, as_json: bool, verbose: bool) -> None:
     """List each rule with its source, its citation and the cases that check it."""
-    if plugin is not None and not discovery.is_suite(plugin):
-        raise unknown("plugin", plugin, discovery.every_suite())
+    book = {suite: rules_of(suite) for suite in discovery.every_suite()}
+    names = [*book, *(rule.id for listed in book.values() for rule in listed)]
+    if plugin is not None and plugin.lower() not in map(str.lower, names):
+        raise (
+            unknown("plugin", plugin, book)
+            if "-" not in plugin[-3:]
+            else unknown("rule", plugin, names)
+        )
     cited = citations()
-    for suite in [plugin.lower()] if plugin else discovery.every_suite():
-        for rule in rules_of(suite):
+    for suite, declared in book.items():
+        for rule in declared:
+            if plugin is not None and plugin.lower() not in (suite, rule.id.lower()):
+                continue
             cases = cited.get(rule.id.upper(), [])
             if not as_json:
                 _print(suite, rule, cases, verbose)

@@ -1,5 +1,7 @@
 """Running one case, and saying how it went."""
 
+import os
+import traceback
 from enum import StrEnum
 
 from attrs import define, evolve
@@ -90,10 +92,17 @@ def _run(case: Case, made_from: Recipe) -> Outcome:
         except InvariantError as error:
             events, broken = error.events, [str(error)]
         except vk.PluginError as error:
-            return evolve(failure(case, step, [str(error)]), broken=True)
+            return evolve(failure(case, step, [str(error), *_raised_at(error)]), broken=True)
         if problems := _differences(step, events) + broken:
             return evolve(failure(case, step, problems), broken=bool(broken))
     return Outcome(case, Status.PASSED)
+
+
+def _raised_at(error: vk.PluginError) -> list[str]:
+    """The last place, outside venuekit's core, that the plugin's exception came through."""
+    frames = traceback.extract_tb(getattr(error.__cause__, "__traceback__", None))
+    theirs = [frame for frame in frames if not frame.filename.startswith(vk.__path__[0] + os.sep)]
+    return [f"at {frame.filename}:{frame.lineno}: {frame.line}" for frame in theirs[-1:]]
 
 
 def failure(case: Case, step: Step | None, problems: list[str]) -> Outcome:

@@ -27,7 +27,7 @@ from venuekit.kernel.exchange import Exchange
 from venuekit.kernel.orders import WHOLE, Order, Tier
 from venuekit.kernel.plan import Allocation, Cut, Fill, Plan, allocate, reach
 from venuekit.kernel.prices import CENT, MAX_PRICE, Price, Side, Ticks
-from venuekit.listing import CENTS, PENNY, STANDARD, Appoint, Capacity, ListSeries
+from venuekit.listing import CENT_TICKS, PENNY_TICKS, STANDARD_TICKS, Appoint, Capacity, ListSeries
 from venuekit.numbers import Duration, duration, format_price, price
 from venuekit.plugin import ANY, Plugin, Settings, command, hook
 from venuekit.queries import BboShown, BookShown, Interest, ShowBbo, ShowBook
@@ -42,10 +42,10 @@ from venuekit.venue import Venue
 __all__ = [
     "ANY",
     "CENT",
-    "CENTS",
+    "CENT_TICKS",
     "MAX_PRICE",
-    "PENNY",
-    "STANDARD",
+    "PENNY_TICKS",
+    "STANDARD_TICKS",
     "WHOLE",
     "Accepted",
     "Allocation",

@@ -9,9 +9,9 @@ from venuekit.kernel.book import State
 from venuekit.kernel.commands import Command
 from venuekit.kernel.prices import CENT, Price, Ticks
 
-PENNY = Ticks(CENT, 5 * CENT)
-STANDARD = Ticks(5 * CENT, 10 * CENT)
-CENTS = Ticks(CENT, CENT)
+PENNY_TICKS = Ticks(CENT, 5 * CENT)
+STANDARD_TICKS = Ticks(5 * CENT, 10 * CENT)
+CENT_TICKS = Ticks(CENT, CENT)
 
 _OCC = re.compile(r"([A-Z][A-Z0-9]{0,5}?) *\d\d[01]\d[0-3]\d([CP])\d{8}")
 
@@ -29,7 +29,7 @@ class ListSeries(Command):
     """List a series. An OCC symbol gives its own class and kind."""
 
     symbol: str
-    ticks: Ticks = CENTS
+    ticks: Ticks = CENT_TICKS
     option_class: str | None = None
     kind: str | None = None
     multiplier: int = 100

@@ -33,7 +33,7 @@ class Venue:
         self._recipe = made_from
         self.name = made_from.name
         self.language = Language(made_from.plugins, installed.working_plugins)
-        self.plugins = {plugin.name: plugin() for plugin in made_from.ordered()}
+        self.plugins = {plugin.name: _made(plugin) for plugin in made_from.ordered()}
         self.rules = _rulebook(self.plugins.values())
         self._settings = configure(made_from)
         self._appointed: set[tuple[str, str]] = set()
@@ -151,6 +151,16 @@ class Venue:
             self.exchange.unlisted(query.series or "-", query)
         else:
             self.exchange.emit(show(book, self.exchange.now))
+
+
+def _made(plugin: type[Plugin[Any]]) -> Plugin[Any]:
+    try:
+        return plugin()
+    except Exception as error:
+        hint = "it gets no arguments, and self.venue and self.exchange are set only afterwards"
+        raise InputError(
+            f"plugin {plugin.name} failed in __init__ with {error!r}; {hint}"
+        ) from error
 
 
 def _rulebook(plugins: Iterable[Plugin[Any]]) -> dict[str, tuple[str, Rule]]:

@@ -9,7 +9,7 @@ from typing import Any
 from attrs import NOTHING, fields_dict
 
 import venuekit as vk
-from venuekit.listing import CENTS, PENNY, STANDARD
+from venuekit.listing import CENT_TICKS, PENNY_TICKS, STANDARD_TICKS
 from venuekit.script.events import BUILTIN
 from venuekit.script.language import Language
 
@@ -66,7 +66,9 @@ class Dice:
         random, commands = self.random, list[vk.Command]()
         for symbol in ("C1", "C2", "C3")[: random.choice((1, 1, 2, 2, 3))]:
             centre = self._centres[symbol] = vk.price(random.choice(_CENTRES))
-            series = vk.ListSeries(symbol, random.choice((CENTS, PENNY, STANDARD)), self._class)
+            series = vk.ListSeries(
+                symbol, random.choice((CENT_TICKS, PENNY_TICKS, STANDARD_TICKS)), self._class
+            )
             series.close = centre if random.random() < 0.5 else None
             series.state = vk.State.PREOPEN if random.random() < 0.1 else vk.State.OPEN
             commands.append(series)

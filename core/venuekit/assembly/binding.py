@@ -1,8 +1,6 @@
 """Binding plugins' hooks. pluggy finds and validates them; the kernel calls them directly."""
 
-import inspect
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
 from operator import itemgetter
 from types import FrameType
 from typing import Any
@@ -10,12 +8,11 @@ from typing import Any
 import pluggy
 from attrs import frozen
 
+from venuekit.assembly.declarations import HOOKS
 from venuekit.errors import InputError, unknown
 from venuekit.kernel.hookspecs import Specs
 from venuekit.listing import Capacity
 from venuekit.plugin import ANY, Plugin, Scope
-
-HOOKS = tuple(name for name, spec in vars(Specs).items() if hasattr(spec, "venuekit_spec"))
 
 _UNSCOPED = Scope(False, (), (), False, ())
 FOR_EVERY_BOOK = ("transition", "translate")
@@ -68,7 +65,9 @@ class Binding:
         if scope.always or name in FOR_EVERY_BOOK or not (carrying or watchers or scope.capacity):
             return Bound(plugin.name, name, call, None)
         for capacity in set(scope.capacity) - set(Capacity):
-            raise InputError(f"plugin {plugin.name}: {unknown('capacity', capacity, Capacity)}")
+            raise InputError(
+                f"plugin {plugin.name}: {unknown('capacity', capacity, map(str, Capacity))}"
+            )
         asked = {"instruction": carrying, "watch": watchers, "capacity": scope.capacity}
         bits = {self._bit(kind, each) for kind, names in asked.items() for each in names}
         return Bound(plugin.name, name, call, sum(bits))
@@ -99,30 +98,15 @@ def blame(
 
 class _Manager(pluggy.PluginManager):
     def parse_hookimpl_opts(self, plugin: object, name: str) -> Any:
-        """Look only at hooks' names, which is far quicker. `_check` has seen to misspelt ones."""
+        """Look only at hooks' names, which is far quicker. `check` has seen to misspelt ones."""
         return super().parse_hookimpl_opts(plugin, name) if name in HOOKS else None
 
     def parse_hookspec_opts(self, specs: Any, name: str) -> Any:
         return super().parse_hookspec_opts(specs, name) if name in HOOKS else None
 
 
-@cache
-def _check(plugin: Any) -> None:
-    for name, method in inspect.getmembers(plugin, inspect.isfunction):
-        if not hasattr(method, "venuekit_impl"):
-            if name in HOOKS:
-                raise InputError(f"{name} is a hook's name; mark it with @venuekit.hook")
-        elif name not in HOOKS:
-            raise unknown("hook", name, HOOKS)
-        else:
-            for parameter in inspect.signature(method).parameters.values():
-                if parameter.default is not parameter.empty:
-                    raise InputError(f"{name} may not give {parameter.name} a default")
-
-
 def _register(manager: pluggy.PluginManager, plugin: Plugin[Any]) -> None:
     try:
-        _check(type(plugin))  # type: ignore[arg-type]
         manager.register(plugin, plugin.name)
         manager.check_pending()
     except (ValueError, pluggy.PluginValidationError) as error:

@@ -5,6 +5,7 @@ from importlib import metadata, resources
 from pathlib import Path
 from typing import Any
 
+from venuekit.assembly.declarations import check
 from venuekit.errors import InputError, unknown
 from venuekit.plugin import Plugin
 
@@ -54,6 +55,7 @@ def plugin(name: str) -> PluginClass:
         raise InputError(f"the entry point of plugin {name} is not a subclass of venuekit.Plugin")
     if getattr(found, "name", None) != name:
         raise InputError(f"plugin {name} must declare name = {name!r}, as its entry point does")
+    check(found)
     return found
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from attrs import evolve, field, frozen
 
 from venuekit.assembly import installed
+from venuekit.assembly.declarations import check
 from venuekit.assembly.installed import PluginClass
 from venuekit.assembly.venuefile import Place, Setting, VenueFile, parse_toml, write_toml
 from venuekit.errors import InputError, quoted, unknown
@@ -35,8 +36,7 @@ class Recipe:
         chosen = {plugin.name: plugin for plugin in self.plugins}
         added = [installed.plugin(p) if isinstance(p, str) else p for p in plugins]
         for plugin in added:
-            if not isinstance(getattr(plugin, "name", None), str):
-                raise InputError(f"the plugin class {plugin.__name__} must declare a name")
+            check(plugin)
             if chosen.setdefault(plugin.name, plugin) is not plugin:
                 raise InputError(f"two different plugins are both named {plugin.name}")
         while missing := [r for p in chosen.values() for r in p.requires if r not in chosen]:

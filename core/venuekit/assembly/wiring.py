@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from venuekit.assembly.binding import FOR_EVERY_BOOK, HOOKS, Binding
+from venuekit.assembly.binding import FOR_EVERY_BOOK, Binding
+from venuekit.assembly.declarations import HOOKS
 from venuekit.kernel.answers import Refusal
 from venuekit.kernel.errors import PluginError
 from venuekit.listing import Capacity
@@ -11,6 +12,15 @@ from venuekit.plugin import Plugin, Settings
 from venuekit.script.kinds import FLAG, Kind
 
 _MOST_CACHED = 4096
+_ANSWERS = {
+    "translate": "give None, or a command of the same type",
+    "admit": "give None or a Refusal",
+    "intercept": "give None, a Custody or a Refusal",
+    "match": "give None, or True if the plan is complete",
+    "bound": "give None or an At",
+    "screen": "give None, a Prevent, or an At within the resting order's limit",
+    "remainder": "give None, a Custody, a Refusal, or a Rest within the limit and on the grid",
+}
 
 
 class Selection:
@@ -68,6 +78,6 @@ class ClassWiring(dict[int, Any]):
 
     def misanswered(self, hook: Callable[..., Any], answer: object) -> Exception:
         bound = next(bound for bound in self._hooks if bound.call is hook)
-        return PluginError(
-            bound.plugin, bound.hook, f"{answer!r} is not an answer that it may give"
-        )
+        allowed = _ANSWERS.get(bound.hook, "give None")
+        problem = f"{answer!r} is not an answer that it may give: {allowed}"
+        return PluginError(bound.plugin, bound.hook, problem)

@@ -33,7 +33,7 @@ class Specs(Protocol):
 
         Called: before it is accepted, and again for a replace that arrives anew.
         Answers: any refusal wins.
-        May: call `order.give` and `order.reword`, and change nothing else.
+        May: call `order.set_traits` and `order.reword`, and change nothing else.
         """
 
     @hookspec
@@ -96,7 +96,7 @@ class Specs(Protocol):
     def fill(self, order: Order, qty: int, price: Price) -> None:
         """The order has traded.
 
-        Called: for each party to a trade, while the plan is being committed.
+        Called: for each party to a trade, here or away, while the plan is being committed.
         Answers: none; all are told.
         May: keep notes, and act only through `Exchange.later`.
         """

@@ -16,6 +16,7 @@ from venuekit.kernel.prices import Price
 from venuekit.kernel.work import Action, Blame, Work
 
 _OPEN = State.OPEN
+_BUSY = "this hook may not change orders; do it through exchange.later"
 
 
 class Life:
@@ -27,6 +28,7 @@ class Life:
         self._work = Work(blame)
         self._log: list[ev.Event] = []
         self._serial = 0
+        self._busy = False  # with a plan or a trade, which no hook may disturb
         self.emit: Callable[[ev.Event], None] = self._log.append
 
     def later(self, action: Action) -> None:
@@ -74,6 +76,8 @@ class Life:
 
     def cancel(self, order: Order, reason: str, *rules: str) -> None:
         """Cancel what is open, as soon as the order's holder allows."""
+        if self._busy:
+            raise RuntimeError(_BUSY)
         if order.open and not (
             order.custody
             and order.custody.postpone(order, partial(self.cancel, order, reason, *rules))
@@ -83,6 +87,8 @@ class Life:
 
     def commit(self, plan: Plan) -> bool:
         """Carry out every step of the plan, or none if some order's smallest fill is not met."""
+        if self._busy:
+            raise RuntimeError(_BUSY)
         if plan._particular and not plan.holds():
             return False
         spent: list[Order] = []
@@ -141,6 +147,7 @@ class Life:
         book = order.book
         if order.min_fill:
             plan.cite(*order.why("min_fill"))
+        self._busy = True
         for hook in book._wiring[tags].match if (tags := order._tags | book._tags) else ():
             if (answer := hook(order, plan)) is True:
                 break
@@ -148,6 +155,7 @@ class Life:
                 raise book._wiring.misanswered(hook, answer)
         else:
             plan.take(order, limit)
+        self._busy = False
         unfilled = order.min_fill and not any(isinstance(step, Fill) for step in plan.steps)
         # If nothing is done, a screen that would have ended an arriving order still does.
         if (unfilled or not self.commit(plan)) and not order.resting and not plan.left(order):
@@ -226,6 +234,8 @@ class Life:
         self.emit(ev.Refilled(self.now, order.id, order.shown, rules=order.why("peak")))
 
     def _lift(self, order: Order) -> None:
+        if self._busy:
+            raise RuntimeError(_BUSY)
         book, price = order.book, order.price
         assert price is not None
         if order.shown:
@@ -234,9 +244,14 @@ class Life:
             order._ladder._remove(order, price, order.tier)
         order.shown, order.resting = 0, False
         if tags := order._tags | book._tags:
-            for hook in book._wiring[tags].lift:
-                hook(order)
+            self._tell(book._wiring[tags].lift, order)
             self.touch(book)
+
+    def _tell(self, hooks: tuple[Callable[..., object], ...], *news: object) -> None:
+        self._busy = True
+        for hook in hooks:
+            hook(*news)
+        self._busy = False
 
     def _trade(self, fill: Fill, spent: list[Order]) -> None:
         order, contra, qty, price = fill.order, fill.contra, fill.qty, fill.price
@@ -256,8 +271,7 @@ class Life:
         for party in (order,) if contra is None else (order, contra):
             party.filled += qty
             if tags := party._tags | book._tags:
-                for hook in book._wiring[tags].fill:
-                    hook(party, qty, price)
+                self._tell(book._wiring[tags].fill, party, qty, price)
             if qty == party.open:
                 self._finish(party, True)
                 continue

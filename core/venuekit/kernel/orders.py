@@ -39,7 +39,7 @@ class Traits(TypedDict, total=False):
 
 @define(eq=False, repr=False, weakref_slot=False)
 class Order:
-    """A live order. Plugins read it freely, and change it only through `give` and `notes`."""
+    """A live order. Plugins read it freely, and change it only through `set_traits` and `notes`."""
 
     id: str
     book: "Book"
@@ -73,7 +73,7 @@ class Order:
     _causes: dict[str, str] | None = None
     _notes: dict[str, Any] | None = None
 
-    def give(self, rule: str, **traits: Unpack[Traits]) -> None:
+    def set_traits(self, rule: str, **traits: Unpack[Traits]) -> None:
         """Set traits. Each event that one of them causes will cite `rule`."""
         for trait, value in traits.items():
             setattr(self, trait, value)

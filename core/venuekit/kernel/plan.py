@@ -1,6 +1,7 @@
 """Matching. A plan lists trades without making them; `Exchange.commit` makes them."""
 
 from collections.abc import Callable, Iterable
+from operator import index
 
 from attrs import define, field
 
@@ -34,32 +35,32 @@ class Cut:
 
 @define
 class Allocation:
-    """`left` contracts of `order` to hand out among `offers`, which stand in time order."""
+    """`left` contracts of `order` to hand out among `sizes`, which stand in time order."""
 
     order: Order
-    offers: dict[Order, int]
+    sizes: dict[Order, int]
     left: int
     shares: list[tuple[Order, int, tuple[str, ...]]] = field(factory=list)
 
     def give(self, to: Order, qty: int, *rules: str) -> None:
         """Give up to `qty`: never more than is left or offered, nor less than `to` accepts."""
-        qty = min(qty, self.left, self.offers[to])
+        qty = min(index(qty), self.left, self.sizes[to])
         if qty > 0 and qty >= min(to.min_trade, to.open):
             self.shares.append((to, qty, rules))
-            self.offers[to] -= qty
+            self.sizes[to] -= qty
             self.left -= qty
 
     def by_time(self, *rules: str, only: Callable[[Order], bool] | None = None) -> None:
-        for order, qty in self.offers.items():
+        for order, qty in self.sizes.items():
             if not self.left:
                 return
             if only is None or only(order):
                 self.give(order, qty, *rules)
 
 
-def allocate(order: Order, offers: dict[Order, int], qty: int) -> Allocation:
-    """Share `qty` of `order` among `offers` as its venue does."""
-    allocation = Allocation(order, dict(offers), qty)
+def allocate(order: Order, sizes: dict[Order, int], qty: int) -> Allocation:
+    """Share `qty` of `order` among `sizes` as its venue does."""
+    allocation = Allocation(order, dict(sizes), qty)
     for hook in order.book._wiring[order._tags | order.book._tags].allocate:
         hook(allocation)
     allocation.by_time(*_BY_TIME)
@@ -110,10 +111,10 @@ class Plan:
     def add(self, step: Fill | Cut) -> None:
         """Add a step as stated. No hook screens it, but it must fit the orders' terms."""
         for order in _parties(step):
-            used = self._used[order] = self._used.get(order, 0) + step.qty
+            used = self._used[order] = self._used.get(order, 0) + index(step.qty)
             if step.qty < 1 or used > order.open:
                 raise ValueError(f"{step.qty} is not a size that {order.id} has open")
-            if isinstance(step, Fill) and not order.side.reaches(order.limit, step.price):
+            if isinstance(step, Fill) and not order.side.reaches(order.limit, index(step.price)):
                 raise ValueError(f"the price is beyond the limit of {order.id}")
             self._particular |= bool(order.min_fill)
         self.steps.append(step)
@@ -146,9 +147,9 @@ class Plan:
 
         In a `cross` neither takes, and no screen can change the price.
         """
-        if not resting.side.reaches(resting.limit, price):
+        if not resting.side.reaches(resting.limit, index(price)):
             raise ValueError(f"the price is beyond the limit of {resting.id}")
-        qty = min(qty, self.left(order), self.left(resting))
+        qty = min(index(qty), self.left(order), self.left(resting))
         if not order.side.reaches(order.limit, price):
             self.cite(*rules)
             return False

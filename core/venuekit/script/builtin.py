@@ -5,12 +5,12 @@ from venuekit.errors import InputError, quoted, unknown
 from venuekit.kernel.book import State
 from venuekit.kernel.commands import Cancel, NewOrder, Replace, SetState, Wait
 from venuekit.kernel.prices import Side, Ticks
-from venuekit.listing import CENTS, PENNY, STANDARD, Appoint, ListSeries
+from venuekit.listing import CENT_TICKS, PENNY_TICKS, STANDARD_TICKS, Appoint, ListSeries
 from venuekit.queries import ShowBbo, ShowBook
 from venuekit.script import kinds
 from venuekit.script.forms import Form, Option
 
-_GRIDS = {"standard": STANDARD, "penny": PENNY}
+_GRIDS = {"standard": STANDARD_TICKS, "penny": PENNY_TICKS}
 
 
 def _read_ticks(word: str) -> Ticks:
@@ -28,7 +28,7 @@ def _write_ticks(ticks: Ticks) -> str:
     return names.get(ticks) or numbers.format_price(ticks.small)
 
 
-_TICKS = kinds.Kind("standard|penny|SIZE", _read_ticks, _write_ticks, lambda dice: CENTS)
+_TICKS = kinds.Kind("standard|penny|SIZE", _read_ticks, _write_ticks, lambda dice: CENT_TICKS)
 _SERIES = Option("series", kinds.SERIES)
 
 FORMS = (

@@ -43,7 +43,7 @@ class ProRata(vk.Plugin):
     @vk.hook
     def allocate(self, allocation: vk.Allocation) -> None:
         sizes = {
-            order: qty for order, qty in allocation.offers.items() if qty and not order.min_trade
+            order: qty for order, qty in allocation.sizes.items() if qty and not order.min_trade
         }
         if len(sizes) > 1 and sum(sizes.values()) > allocation.left:
             for order, share in vk.apportion(allocation.left, sizes).items():

@@ -83,7 +83,7 @@ class Opening(Linked):
     @vk.hook(watched=True)
     def admit(self, order: vk.Order) -> None:
         if order.book.state is not vk.State.CLOSED:
-            order.give("OPEN-1", may_queue=True)
+            order.set_traits("OPEN-1", may_queue=True)
 
     @vk.hook(watched=True)
     def intercept(self, order: vk.Order) -> Queue | None:

@@ -151,16 +151,16 @@ class AllOrNone(vk.Plugin[AonSettings]):
             return vk.Refusal("aon-conflict", "AON-5")
         if settings.resting == "never" and words.get("tif") not in ("ioc", "fok"):
             return vk.Refusal("aon-must-be-ioc", "AON-10")
-        order.give("AON-1", min_fill=vk.WHOLE)
-        order.give("AON-2", peak=0)
-        order.give("AON-3", tier=vk.Tier.LAST)
-        order.give("AON-4", min_trade=vk.WHOLE)
+        order.set_traits("AON-1", min_fill=vk.WHOLE)
+        order.set_traits("AON-2", peak=0)
+        order.set_traits("AON-3", tier=vk.Tier.LAST)
+        order.set_traits("AON-4", min_trade=vk.WHOLE)
         if "mtp" in words:
             order.reword("AON-6", "mtp", "newest")
         if settings.resting == "at-limit":
-            order.give("AON-10", may_reprice=False)
+            order.set_traits("AON-10", may_reprice=False)
         elif "price-adjust" in self.venue.plugins:
-            order.give("AON-7", may_reprice=True)
+            order.set_traits("AON-7", may_reprice=True)
         return None
 
     @vk.hook

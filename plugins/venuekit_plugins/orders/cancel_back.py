@@ -44,7 +44,7 @@ class CancelBack(Linked):
 
     @vk.hook
     def admit(self, order: vk.Order) -> None:
-        order.give("CB-1", may_reprice=False)
+        order.set_traits("CB-1", may_reprice=False)
 
     @vk.hook
     def remainder(self, order: vk.Order) -> vk.Refusal | None:

@@ -48,5 +48,7 @@ class MinimumQuantity(vk.Plugin):
         minimum = order.instructions["min-qty"]
         if not 1 <= minimum <= order.open:
             return vk.Refusal("bad-min-qty", "MIN-1")
-        order.give("MIN-1", min_fill=max(minimum, order.min_fill), may_rest=False, may_route=False)
+        order.set_traits(
+            "MIN-1", min_fill=max(minimum, order.min_fill), may_rest=False, may_route=False
+        )
         return None

@@ -34,7 +34,7 @@ class PostOnly(vk.Plugin):
 
     @vk.hook
     def admit(self, order: vk.Order) -> None:
-        order.give("POST-1", may_take=False, may_route=False)
+        order.set_traits("POST-1", may_take=False, may_route=False)
 
     @vk.hook
     def remainder(self, order: vk.Order) -> vk.Refusal | None:

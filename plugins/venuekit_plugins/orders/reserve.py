@@ -45,6 +45,6 @@ class Reserve(vk.Plugin):
     def admit(self, order: vk.Order) -> vk.Refusal | None:
         if order.instructions["show"] < 1:
             return vk.Refusal("bad-show", "RES-2")
-        order.give("RES-1", tier=vk.Tier.RESERVE)
-        order.give("RES-2", peak=order.instructions["show"])
+        order.set_traits("RES-1", tier=vk.Tier.RESERVE)
+        order.set_traits("RES-2", peak=order.instructions["show"])
         return None

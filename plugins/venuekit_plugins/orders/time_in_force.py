@@ -59,9 +59,9 @@ class TimeInForce(vk.Plugin):
         if tif == "fok":
             if order.limit is None:
                 return vk.Refusal("fok-needs-limit", "TIF-1")
-            order.give("TIF-1", min_fill=vk.WHOLE, may_rest=False, may_route=False)
+            order.set_traits("TIF-1", min_fill=vk.WHOLE, may_rest=False, may_route=False)
         elif tif in ("ioc", "now"):
-            order.give("TIF-1" if tif == "ioc" else "TIF-2", may_rest=False)
+            order.set_traits("TIF-1" if tif == "ioc" else "TIF-2", may_rest=False)
         return None
 
     @vk.hook(carrying="until")

@@ -18,7 +18,7 @@ from venuekit_plugins.simulation.chain import Listing
 _MAKERS = ("MM1", "MM2", "MM3")
 _SIZES = (1, 1, 1, 2, 2, 3, 5, 5, 10, 10, 20, 25, 50, 100)
 _CAPACITIES = ("customer",) * 6 + ("professional", "firm", "firm", "broker-dealer")
-_GRIDS = (vk.STANDARD, vk.PENNY, vk.CENTS, vk.Ticks(1, 1))
+_GRIDS = (vk.STANDARD_TICKS, vk.PENNY_TICKS, vk.CENT_TICKS, vk.Ticks(1, 1))
 _MILLISECOND = vk.duration("1ms")
 _BUY, _SELL = vk.Side
 
@@ -184,7 +184,7 @@ class Traders:
 
     def _respond(self, auction: AuctionStarted, price: vk.Price) -> None:
         random, contra, exchange = self._random, auction.side.opposite, self._venue.exchange
-        grid = vk.CENTS if auction.kind == "aim" else exchange.books[auction.series].ticks
+        grid = vk.CENT_TICKS if auction.kind == "aim" else exchange.books[auction.series].ticks
         for maker in _MAKERS:
             if random.random() < 0.45 and auction.id in exchange.orders:
                 better = grid.behind(auction.side, price) if random.random() < 0.4 else None

@@ -170,4 +170,4 @@ class Allocator:
         top = auction.book.sides[side].top
         protected = top is not None and customer_at_top(auction.book, side)
         cap = side.best(auction.initial_near, top + side * vk.CENT if top and protected else None)
-        return None if cap is None else vk.CENTS.round(side.opposite, cap)
+        return None if cap is None else vk.CENT_TICKS.round(side.opposite, cap)

@@ -51,7 +51,7 @@ class AimAuction(Auction):
         self._halted = False
 
     def check(self, response: vk.Order) -> None:
-        response.give("AIM-7", ticks=vk.CENTS)
+        response.set_traits("AIM-7", ticks=vk.CENT_TICKS)
 
     def end(self, reason: str, *rules: str) -> None:
         super().end(reason, *rules or (() if reason == "timer" else ("AIM-9",)))

@@ -45,7 +45,7 @@ class Entry:
         if aim.last_priority:
             return vk.Refusal("aim-instruction", "AIM-13")
         limit = self.stop if aim.auto_match is True else aim.auto_match
-        if not (vk.CENTS.allows(limit) and self.side.reaches(self.stop, limit)):
+        if not (vk.CENT_TICKS.allows(limit) and self.side.reaches(self.stop, limit)):
             return vk.Refusal("bad-price", "AIM-12")
         return None
 

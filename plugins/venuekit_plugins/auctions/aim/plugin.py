@@ -64,7 +64,7 @@ class Improvement(Auctioneer[AimSettings], Linked[AimSettings]):
 
     @vk.hook
     def admit(self, order: vk.Order) -> None:
-        order.give("AIM-1", ticks=vk.CENTS)
+        order.set_traits("AIM-1", ticks=vk.CENT_TICKS)
 
     @vk.hook(watched=True)
     def arrive(self, order: vk.Order) -> None:

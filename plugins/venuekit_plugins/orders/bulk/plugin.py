@@ -110,7 +110,7 @@ class BulkMessages(vk.Plugin[BulkSettings]):
             and self.venue.appointed(order.firm, order.book.option_class)
         ):
             return vk.Refusal("not-appointed", "BULK-2")
-        order.give("BULK-3", may_reprice="cancel-back" not in order.instructions)
+        order.set_traits("BULK-3", may_reprice="cancel-back" not in order.instructions)
         return None
 
     @vk.hook

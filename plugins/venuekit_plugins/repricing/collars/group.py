@@ -65,7 +65,7 @@ class Group:
 
     def react(self) -> None:
         """Follow a better price on this side (COL-9), or else reach for new contra interest."""
-        if self.executions is not None and all(order.resting for order in self.orders):
+        if self.executions is not None and any(order.resting for order in self.orders):
             self.executions = None
             self.edge = self.price + self.side * self.plugin.collar(self.book, self.side)
             for order in self.orders:

@@ -123,7 +123,7 @@ class Linkage(vk.Plugin):
 
     @vk.hook
     def admit(self, order: vk.Order) -> None:
-        order.give("LINK-3" if "iso" in order.instructions else "LINK-4", may_route=False)
+        order.set_traits("LINK-3" if "iso" in order.instructions else "LINK-4", may_route=False)
 
     @vk.hook(watched=True)
     def bound(self, order: vk.Order) -> vk.At | None:
