@@ -94,7 +94,7 @@ def serve(
             asyncio.run(server.serve(host, port, tls))
     except StoreError as error:
         raise click.ClickException(
-            f"{error}. Is the disk full? Nothing unstored was acknowledged."
+            f"{error} Nothing that was not stored has been acknowledged."
         ) from None
 
 

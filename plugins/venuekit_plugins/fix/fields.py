@@ -12,8 +12,16 @@ T = TypeVar("T")
 
 MISSING, BAD_VALUE, BAD_FORMAT, BAD_COUNT = 1, 5, 6, 16  # SessionRejectReason
 
+MAX_ID = 64
+
 _SIDES = {"1": vk.Side.BUY, "2": vk.Side.SELL}
 _DECIMAL = re.compile(r"-?(\d+\.?\d*|\.\d+)", re.ASCII)
+
+
+def _quantity(text: str) -> int:
+    """FIX writes a size as a decimal."""
+    whole, _, fraction = text.partition(".")
+    return int(vk.kinds.QUANTITY.parse(text if fraction.strip("0") else whole))
 
 
 class Body:
@@ -31,6 +39,12 @@ class Body:
             raise Reject(tag, MISSING, f"Required tag {tag} is missing")
         return self._first[tag]
 
+    def name(self, tag: int) -> str:
+        """An id or a symbol."""
+        if len(name := self.text(tag)) > MAX_ID:
+            raise Reject(tag, BAD_VALUE, f"Tag {tag} has at most {MAX_ID} characters")
+        return name
+
     def read(self, tag: int, parse: Callable[[str], T]) -> T:
         try:
             return parse(self.text(tag))
@@ -47,7 +61,7 @@ class Body:
         return self.choice(tag, _SIDES)
 
     def qty(self, tag: int) -> int:
-        return self.read(tag, lambda text: vk.kinds.QUANTITY.parse(re.sub(r"\.0*$", "", text)))  # type: ignore[no-any-return]
+        return self.read(tag, _quantity)
 
     def price(self, tag: int) -> vk.Price:
         if not _DECIMAL.fullmatch(self.text(tag)):
@@ -86,13 +100,16 @@ class Body:
         return [Body(rest[a:b]) for a, b in zip(starts, [*starts[1:], None], strict=False)]
 
     def series(self, venue: vk.Venue, *, leg: bool = False) -> str:
-        """Symbol alone or, with a strike, the OCC symbol that the option fields spell."""
-        symbol, strike, month, date, code = (
-            (600, 612, 610, 611, 608) if leg else (55, 202, 200, 541, 461)
-        )
-        root = self.text(symbol)
-        if self.get(strike) is None or ((book := venue.exchange.find(root)) and book.kind):
-            return root
+        """The series, as the venue spells it. Symbol names it, alone or with the option fields."""
+        name = self.name(600 if leg else 55)
+        book = venue.exchange.find(name)
+        if self.get(612 if leg else 202) is not None and not (book and book.kind):
+            name += self._occ_suffix(leg)
+            book = venue.exchange.find(name)
+        return book.symbol if book else name.upper()
+
+    def _occ_suffix(self, leg: bool) -> str:
+        strike, month, date, code = (612, 610, 611, 608) if leg else (202, 200, 541, 461)
         day = (
             self.get(date)
             or self.text(month) + (self.get(205) or "").zfill(2)[: 8 - len(self.text(month))]
@@ -106,4 +123,4 @@ class Body:
         thousandths, finer = divmod(self.price(strike), 10)
         if finer or not 0 < thousandths < 10**8:
             raise Reject(strike, BAD_VALUE, "An OCC symbol cannot hold this strike")
-        return f"{root}{day[2:]}{kind}{thousandths:08}"
+        return f"{day[2:]}{kind}{thousandths:08}"

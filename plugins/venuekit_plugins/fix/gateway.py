@@ -1,14 +1,11 @@
 """The trading application: clients' messages, the operator's commands and the wall clock."""
 
-import json
 from collections.abc import Callable, Sequence
-
-import attrs
 
 import venuekit as vk
 from venuekit_plugins.auctions.complex import ComplexOrders
 from venuekit_plugins.fix.fields import BAD_VALUE, Body
-from venuekit_plugins.fix.keeper import Keeper
+from venuekit_plugins.fix.keeper import Keeper, syntax
 from venuekit_plugins.fix.messages import Messages
 from venuekit_plugins.fix.orders import Steps, Translator
 from venuekit_plugins.fix.reporter import Reporter
@@ -25,13 +22,6 @@ _NEW: dict[str, Callable[[Translator], Steps]] = {
 }
 
 
-def _request_from(text: str) -> Request:
-    stored = json.loads(text)
-    orders = [Ticket(**{**order, "side": vk.Side(order["side"])}) for order in stored["orders"]]
-    amendment = stored["amendment"] and Amendment(**stored["amendment"])
-    return Request(stored["client"], orders, amendment, stored["quote_id"])
-
-
 class Gateway:
     def __init__(
         self, keeper: Keeper, setup: Sequence[vk.Command], warn: Callable[[str], None]
@@ -43,8 +33,8 @@ class Gateway:
         self._reporter = Reporter(self.messages, self._legs)
         self._tickets = self._reporter.tickets
         self.clients = self._tickets.clients
-        for entry, events in keeper.start(setup):
-            self._reporter.follow(_request_from(entry.request) if entry.request else None, events)
+        for request, events in keeper.start(setup):
+            self._reporter.follow(Request.from_json(request) if request else None, events)
 
     def receive(self, client: str, message: Message) -> None:
         body = Body(message.fields)
@@ -68,7 +58,9 @@ class Gateway:
     def operate(self, line: str) -> list[vk.Event]:
         """Apply one line that the operator typed."""
         self.catch_up()
-        return self._apply(self._keeper.venue.language.parse(line), None)
+        with syntax():
+            command = self._keeper.venue.language.parse(line)
+        return self._apply(command, None)
 
     def catch_up(self) -> None:
         """Bring the venue's clock up to the wall's, with a journalled wait."""
@@ -99,8 +91,7 @@ class Gateway:
                 return
 
     def _apply(self, command: vk.Command, request: Request | None) -> list[vk.Event]:
-        stored = request and json.dumps(attrs.asdict(request), separators=(",", ":"))
-        events = self._keeper.apply(command, stored or None)
+        events = self._keeper.apply(command, request.to_json() if request else None)
         self._reporter.follow(request, events)
         return events
 
@@ -121,16 +112,18 @@ class Gateway:
 
     def _repeated(self, request: Request, *, resent: bool) -> bool:
         """Answer for an order whose ClOrdID is live, or that may have been sent before."""
-        for ticket in request.orders if request.quote_id is None else ():
-            known = self._tickets.named(request.client, ticket.clordid)
-            if known is not None and resent:
-                self.messages.report(known, "I")
-                return True
-            if known is not None and not known.ended:
-                for each in request.orders:
-                    self.messages.rejection(each, "duplicate-id")
-                return True
-        return False
+        if request.quote_id is not None:
+            return False
+        named = (self._tickets.named(request.client, each.clordid) for each in request.orders)
+        known = [ticket for ticket in named if ticket is not None]
+        if resent:
+            for ticket in known:
+                self.messages.report(ticket, "I")
+            return bool(known)
+        if live := any(not ticket.ended for ticket in known):
+            for ticket in request.orders:
+                self.messages.rejection(ticket, "duplicate-id")
+        return live
 
     def _fail(self, request: Request, error: vk.PluginError) -> None:
         """Only the operator is told the cause, since it may name other clients' orders."""
@@ -148,13 +141,15 @@ class Gateway:
     def _amend(self, client: str, body: Body, *, replace: bool) -> None:
         original = body.get(41) or body.text(37 if body.get(37) else 41)
         ticket = self._tickets.named(client, body.get(41), body.get(37))
-        amendment = Amendment(ticket.id if ticket else "", body.text(11), replace)
+        amendment = Amendment(ticket.id if ticket else "", body.name(11), replace)
         command = (
             vk.Replace(amendment.id, body.qty(38), body.limit())
             if replace
             else vk.Cancel(amendment.id)
         )
         namesake = self._tickets.named(client, amendment.clordid)
+        if body.get(97) == "Y" and namesake is not None and amendment.clordid != original:
+            return self.messages.report(namesake, "I")
         if ticket is None or ticket.ended:
             return self.messages.refusal(client, amendment, original, ticket, "unknown-order")
         if ticket.pending or (namesake and namesake is not ticket and not namesake.ended):
@@ -178,14 +173,9 @@ class Gateway:
 
     def _cancel_quotes(self, client: str, body: Body) -> None:
         """QuoteCancel: all of the client's quotes, or those in the series that it lists."""
-        venue, quote_id = self._keeper.venue, body.text(117)
+        venue, quote_id = self._keeper.venue, body.name(117)
         everything = body.choice(298, {"1": False, "4": True})
-        books = (
-            []
-            if everything
-            else [venue.exchange.find(e.series(venue)) for e in body.group(295, 55)]
-        )
-        named = {book.symbol for book in books if book is not None}
+        named = set() if everything else {entry.series(venue) for entry in body.group(295, 55)}
         try:
             for ticket in list(self._tickets.quotes.get(client, {}).values()):
                 if (everything or ticket.series in named) and not ticket.ended:

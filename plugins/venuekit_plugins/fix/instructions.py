@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import venuekit as vk
 from venuekit_plugins.fix.fields import BAD_VALUE, Body
 from venuekit_plugins.fix.session.ports import Reject
 
@@ -43,9 +44,8 @@ def words(body: Body, zero: int, *, multileg: bool = False) -> str:
     extra = body.get(SCRIPT_TAG) or ""
     if "#" in extra or not extra.isprintable():
         raise Reject(SCRIPT_TAG, BAD_VALUE, "Instructions are words on one line, with no comment")
-    return " ".join(
-        dict.fromkeys([*filter(None, _from_tags(body, zero, multileg)), *extra.split()])
-    )
+    tagged, repeated = dict.fromkeys(_from_tags(body, zero, multileg)), {"", *extra.split()}
+    return " ".join([*(word for word in tagged if word not in repeated), extra]).strip()
 
 
 def _from_tags(body: Body, zero: int, multileg: bool) -> Iterator[str]:
@@ -53,7 +53,9 @@ def _from_tags(body: Body, zero: int, multileg: bool) -> Iterator[str]:
         yield body.choice(18, _EXEC_INST, letter)
     yield body.choice(59, _TIME_IN_FORCE, body.get(59) or "0")
     if body.get(59) == "6" and body.get(126) is not None:
-        yield f"until={max(0, body.epoch_time(126) - zero)}ns"
+        until = f"{max(0, body.epoch_time(126) - zero)}ns"
+        body.read(126, lambda _: vk.duration(until))  # it may be beyond the venue's clock
+        yield f"until={until}"
     for tag, word in (110, "min-qty"), (111, "show"):
         if body.get(tag) is not None and (qty := body.qty(tag)):
             yield f"{word}={qty}"

@@ -189,4 +189,7 @@ class Journal:
         try:
             return self._db.execute(statement, values).fetchall()
         except sqlite3.Error as error:
-            raise StoreError(f"{self.path}: the journal failed: {error}") from error
+            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+            full = code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR)
+            problem = f"{error}; is the disk full?" if full else f"{error}."
+            raise StoreError(f"{self.path}: the journal failed: {problem}") from error

@@ -61,8 +61,9 @@ class Messages:
             11: ticket.clordid,
             17: f"{self._run}-{next(self._serials)}",
             150: kind,
-            39: kind if kind in "6E" else ticket.status,
+            39: ticket.status,
             55: ticket.symbol,
+            **({48: ticket.series, 22: "8"} if ticket.by_root else {}),
             54: _side(ticket.side),
             38: str(ticket.qty),
             40: "1" if ticket.price is None else "2",
@@ -76,7 +77,7 @@ class Messages:
         }
         if self.line.version(ticket.client) == "FIX.4.2":
             fields[20] = "3" if kind == "I" else "0"
-            fields[150] = ticket.status if kind in "FI" else kind
+            fields[150] = {"F": ticket.progress, "I": ticket.status}.get(kind, kind)
             fields[39] = "5" if kind == "5" and not ticket.filled else fields[39]
         self._send(ticket.client, "8", list(fields.items()))
 

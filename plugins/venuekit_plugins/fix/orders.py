@@ -1,6 +1,7 @@
 """A client's orders, crosses and quotes, as commands."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from hashlib import sha256
 from typing import Any
 
@@ -11,11 +12,10 @@ from venuekit_plugins.auctions.aim import Aim, Contra
 from venuekit_plugins.auctions.complex import DefineStrategy
 from venuekit_plugins.fix import instructions
 from venuekit_plugins.fix.fields import BAD_VALUE, Body
+from venuekit_plugins.fix.keeper import syntax
 from venuekit_plugins.fix.session.ports import Reject
 from venuekit_plugins.fix.tickets import Request, Ticket
 from venuekit_plugins.orders.bulk import Bulk, Quote
-
-MAX_ID = 64
 
 Steps = Iterator[tuple[vk.Command, Request]]  # each is applied before the next is worked out
 
@@ -42,13 +42,9 @@ class Translator:
     def multileg(self) -> Steps:
         """NewOrderMultileg. Its strategy is listed, under a name made from its legs, if need be."""
         body = self._body
-        legs = [
-            (
-                leg.side(624) * (leg.qty(623) if leg.get(623) else 1),
-                leg.series(self._venue, leg=True).upper(),
-            )
-            for leg in body.group(555, 600, 654)
-        ]
+        entries = body.group(555, 600, 654)
+        if not (legs := [(_ratio(leg), leg.series(self._venue, leg=True)) for leg in entries]):
+            raise Reject(555, BAD_VALUE, "A multileg order needs its legs")
         name = f"STRATEGY-{sha256(repr(sorted(legs)).encode()).hexdigest()[:16].upper()}"
         order = self._order(name, multileg=True)
         if self._book(order)[0] is None:
@@ -65,15 +61,15 @@ class Translator:
             raise Reject(552, BAD_VALUE, "A cross has one buy side and one sell side")
         agency, contra = sides[::-1] if body.get(550) == sides[1].get(54) else sides
         parts = (
-            [(part.text(79), part.qty(80)) for part in contra.group(78, 79)]
+            [(part.name(79), part.qty(80)) for part in contra.group(78, 79)]
             if contra.get(78)
             else []
         )
-        parts = parts or [(contra.text(11), contra.qty(38) if contra.get(38) else agency.qty(38))]
-        written: Any = self._written("aim A buy 1@1 contra=I", ("sweep",))
-        aim = evolve(
+        parts = parts or [(contra.name(11), contra.qty(38) if contra.get(38) else agency.qty(38))]
+        written = self._written("aim A buy 1@1 contra=I", ("sweep",))
+        aim: Aim = evolve(
             written,
-            id=self._id(agency.text(11)),
+            id=self._id(agency.name(11)),
             side=agency.side(),
             qty=agency.qty(38),
             price=body.limit(),
@@ -90,7 +86,6 @@ class Translator:
                 9849, {"0": False, "N": False, "1": True, "Y": True}, body.get(9849) or "N"
             ),
         )
-        assert isinstance(aim, Aim)
         orders = [vk.NewOrder(aim.id, aim.series, aim.side, aim.qty, aim.price)]
         orders += [
             evolve(orders[0], id=p.id, side=contra.side(), qty=p.qty or 0) for p in aim.contra
@@ -99,79 +94,81 @@ class Translator:
 
     def mass_quote(self) -> Steps:
         """MassQuote. It is post-only unless it says otherwise, and a side left out is pulled."""
-        body, quotes, tickets = self._body, [], []
+        body, tickets = self._body, list[Ticket]()
+        quotes: dict[str, Quote] = {}
         sets = body.group(296, 302) if body.get(296) else [body]
         for entry in (entry for each in sets for entry in each.group(295, 299)):
-            series = entry.series(self._venue).upper()
-            sides = [_interest(entry, 132, 134), _interest(entry, 133, 135)]
-            quotes.append(Quote(series, *sides))
-            for side, name, interest in zip(vk.Side, ("bid", "offer"), sides, strict=True):
-                if interest is not None:
-                    order = vk.NewOrder(
-                        f"{self._client}.{series}.{name}",
-                        series,
-                        side,
-                        interest.qty,
-                        interest.price,
-                    )
-                    tickets.append(
-                        evolve(
-                            self._ticket(order, entry.get(55)), clordid=entry.text(299), quote=True
-                        )
-                    )
+            if (series := entry.series(self._venue)) in quotes:
+                raise Reject(55, BAD_VALUE, "A mass quote names each series only once")
+            quotes[series] = Quote(series, _interest(entry, 132, 134), _interest(entry, 133, 135))
+            tickets += self._quote_tickets(quotes[series], entry)
         if not quotes:
             raise Reject(295, BAD_VALUE, "A mass quote needs at least one entry")
-        written: Any = self._written("buy A 1@1", ())
-        words = (
-            written.instructions
-            if "book-only" in written.instructions
-            else {"post-only": True, **written.instructions}
-        )
-        bulk = Bulk(
-            self._id(body.text(117), 117), quotes, self._client, instructions.capacity(body), words
-        )
-        yield bulk, Request(self._client, tickets, quote_id=body.text(117))
+        words = self._written("buy A 1@1", ()).instructions
+        if "book-only" not in words:
+            words = {"post-only": True, **words}
+        name, capacity = body.name(117), instructions.capacity(body)
+        bulk = Bulk(self._id(name), list(quotes.values()), self._client, capacity, words)
+        yield bulk, Request(self._client, tickets, quote_id=name)
+
+    def _quote_tickets(self, quote: Quote, entry: Body) -> Iterator[Ticket]:
+        sides = (vk.Side.BUY, "bid", quote.bid), (vk.Side.SELL, "offer", quote.offer)
+        for side, name, interest in sides:
+            if interest is not None:
+                id = f"{self._client}.{quote.series}.{name}"
+                names = id, entry.name(299), entry.text(55), quote.series
+                yield Ticket(self._client, *names, side, interest.qty, interest.price, quote=True)
 
     def _order(self, series: str | None, *, multileg: bool) -> vk.NewOrder:
         body = self._body
-        terms = self._id(body.text(11)), series, body.side(), body.qty(38), body.limit()
-        written: Any = self._written("buy A 1@1", ("capacity",), multileg)
+        terms = self._id(body.name(11)), series, body.side(), body.qty(38), body.limit()
+        written = self._written("buy A 1@1", ("capacity",), multileg)
         words = dict(written.instructions)
-        if (auction := body.get(9370) or words.get("auction")) is not None:
+        if (auction := body.get(9370)) is not None:
             words["auction"] = self._auction_order(auction)
         return vk.NewOrder(
             *terms, self._client, instructions.capacity(body) or written.capacity, words
         )
 
-    def _written(self, stem: str, options: tuple[str, ...], multileg: bool = False) -> vk.Command:
+    def _written(self, stem: str, options: tuple[str, ...], multileg: bool = False) -> Any:
         """Read the instructions as a script would. Of its other options, only these are allowed."""
         words = instructions.words(self._body, self._zero, multileg=multileg)
+        bare = self._venue.language.parse(stem)
+        if not words:
+            return bare
         try:
-            bare, written = (self._venue.language.parse(line) for line in (stem, f"{stem} {words}"))
+            with syntax():
+                written: Any = self._venue.language.parse(f"{stem} {words}")
         except vk.InputError as error:
             raise Reject(instructions.SCRIPT_TAG, BAD_VALUE, str(error)) from None
-        if (
-            evolve(written, **{name: getattr(bare, name) for name in ("instructions", *options)})
-            != bare
-        ):
+        unwritten = {name: getattr(bare, name) for name in ("instructions", *options)}
+        if evolve(written, **unwritten) != bare:
             raise Reject(instructions.SCRIPT_TAG, BAD_VALUE, "Only instructions may be given here")
-        return written
+        own = {name: self._own(name, value) for name, value in written.instructions.items()}
+        return evolve(written, instructions=own)
+
+    def _own(self, instruction: str, value: Any) -> Any:
+        """An instruction can name an auction, or one of the client's orders, but not another's."""
+        if instruction == "auction":
+            return self._auction_order(value)
+        kind = self._venue.language.instructions[instruction].kind
+        return self._id(value) if kind.hint == vk.kinds.LIVE_ID.hint else value
 
     def _auto_match(self) -> vk.Price | bool | None:
         body = self._body
         kind = body.choice(9040, {"0": 0, "N": 0, "1": 1, "Y": 1, "2": 2}, body.get(9040) or "0")
         return None if not kind else body.price(9044) if kind == 2 or body.get(9044) else True
 
-    def _id(self, name: str, tag: int = 11) -> str:
-        if len(name) > MAX_ID:
-            raise Reject(tag, BAD_VALUE, f"An id has at most {MAX_ID} characters")
+    def _id(self, name: str) -> str:
         return f"{self._client}:{name}"
 
     def _book(self, order: vk.NewOrder) -> tuple[vk.Book | None, vk.Side]:
         """Where the order will really go, and on which side."""
         exchange = self._venue.exchange
-        meant = order if order.series and exchange.find(order.series) else exchange.translate(order)
-        return exchange.find(meant.series), meant.side
+        if order.series not in exchange.books:
+            with suppress(Exception):  # a faulty plugin fails again, and is blamed, on the command
+                order = exchange.translate(order)
+        return exchange.find(order.series), order.side
 
     def _ticket(self, order: vk.NewOrder, symbol: str | None) -> Ticket:
         book, side = self._book(order)
@@ -179,6 +176,12 @@ class Translator:
         names = order.id, order.id.partition(":")[2], symbol or order.series or series, series
         terms = order.side, order.qty, order.price, side * order.side
         return Ticket(self._client, *names, *terms, multileg=bool(book and book.ticks.signed))
+
+
+def _ratio(leg: Body) -> int:
+    if (ratio := leg.qty(623) if leg.get(623) else 1) < 1:
+        raise Reject(623, BAD_VALUE, "A leg's ratio is at least 1")
+    return leg.side(624) * ratio
 
 
 def _interest(entry: Body, price: int, size: int) -> vk.Interest | None:

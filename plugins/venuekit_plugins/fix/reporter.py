@@ -41,21 +41,27 @@ class Reporter:
         for event in events:
             if isinstance(event, vk.Accepted):
                 self._accepted(event, new.pop(event.id, None))
-            elif isinstance(event, vk.Rejected) and request and not request.amendment:
+            elif isinstance(event, vk.Rejected) and not self._awaits_answer(event.id, new):
                 refusals.append(event)
             elif isinstance(event, vk.Traded):
                 self._traded(event)
             elif isinstance(event, AuctionStarted | AuctionEnded):
                 self._auction(event)
-            elif type(event) in self._handlers and (ticket := self.tickets.get(event.id)):  # type: ignore[attr-defined]
-                self._handlers[type(event)](ticket, event)
+            elif type(event) in self._handlers:
+                self._changed(event)
         if request is not None and request.quote_id is not None:
             self._quoted(request, request.quote_id, new, refusals)
-        for ticket in new.values() if refusals and request and request.quote_id is None else ():
-            self._messages.rejection(ticket, refusals[0].reason)
-        if amended is not None and (waiting := amended.pending) is not None:
+        elif refusals:
+            for ticket in new.values():
+                self._messages.rejection(ticket, refusals[0].reason)
+        if amended is not None and not amended.ended and (waiting := amended.pending):
             names = {11: waiting.clordid, 41: amended.clordid}
-            self._messages.report(amended, "E" if waiting.replace else "6", names)
+            self._messages.report(amended, amended.status, names)
+
+    def _awaits_answer(self, id: str, new: dict[str, Ticket]) -> bool:
+        """A change that had to wait may be refused in the course of anyone's command."""
+        ticket = self.tickets.get(id)
+        return id not in new and ticket is not None and ticket.pending is not None
 
     def _accepted(self, event: vk.Accepted, ticket: Ticket | None) -> None:
         if ticket is None:  # the operator's
@@ -77,7 +83,7 @@ class Reporter:
             if (kept := self.tickets.get(id)) is not None:
                 kept.clordid = ticket.clordid
         reasons = " ".join(dict.fromkeys(refusal.reason for refusal in refusals))
-        nothing = bool(refusals) and len(refusals) >= len(request.orders)
+        nothing = bool(refusals) and all(each.ended == "8" for each in request.orders)
         return self._messages.quote_status(
             request.client, quote_id, "5" if nothing else "0", reasons
         )
@@ -95,11 +101,15 @@ class Reporter:
 
     def _auction(self, event: AuctionStarted | AuctionEnded) -> None:
         if isinstance(event, AuctionEnded):
-            del self._auctions[event.id]
+            self._auctions.pop(event.id, None)
             return
         self._started += 1
         public = self._auctions[event.id] = f"A{self._started}"
         self._messages.auction_notice(public, event, self._legs(event.series))
+
+    def _changed(self, event: Any) -> None:
+        if (ticket := self.tickets.get(event.id)) is not None:
+            self._handlers[type(event)](ticket, event)
 
     def _refused(self, ticket: Ticket, event: vk.Rejected) -> None:
         amendment, ticket.pending = ticket.pending, None

@@ -1,8 +1,9 @@
 """What the gateway knows about each client's orders. A replay of the journal rebuilds it."""
 
+import json
 from collections import OrderedDict
 
-from attrs import define
+from attrs import asdict, define
 
 import venuekit as vk
 
@@ -39,8 +40,24 @@ class Ticket:
     pending: Amendment | None = None
 
     @property
-    def status(self) -> str:
+    def by_root(self) -> bool:
+        """Did it take more than Symbol to name the series?"""
+        return (
+            not self.multileg
+            and self.series.startswith(self.symbol.upper())
+            and (len(self.series) > len(self.symbol))
+        )
+
+    @property
+    def progress(self) -> str:
         return self.ended or ("1" if self.filled else "0")
+
+    @property
+    def status(self) -> str:
+        """OrdStatus, in which a change that is waiting outranks a partial fill."""
+        if self.pending is None or self.ended:
+            return self.progress
+        return "E" if self.pending.replace else "6"
 
 
 @define
@@ -51,6 +68,16 @@ class Request:
     orders: list[Ticket]
     amendment: Amendment | None = None
     quote_id: str | None = None
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self), separators=(",", ":"))
+
+    @staticmethod
+    def from_json(text: str) -> "Request":
+        stored = json.loads(text)
+        orders = [Ticket(**{**each, "side": vk.Side(each["side"])}) for each in stored["orders"]]
+        amendment = stored["amendment"] and Amendment(**stored["amendment"])
+        return Request(stored["client"], orders, amendment, stored["quote_id"])
 
 
 class Tickets:
@@ -65,7 +92,9 @@ class Tickets:
 
     def named(self, client: str, clordid: str | None, order_id: str | None = None) -> Ticket | None:
         """One of this client's orders, and never another's: by its latest ClOrdID or its first."""
-        ticket = self._by_name.get((client, clordid or "")) or self.get(f"{client}:{clordid}")
+        ticket = None
+        if clordid is not None:
+            ticket = self._by_name.get((client, clordid)) or self.get(f"{client}:{clordid}")
         ticket = ticket or self.get(order_id)
         return ticket if ticket is not None and ticket.client == client else None
 
