@@ -4,6 +4,7 @@ import sys
 
 import footprint
 import scaling
+import serving
 import throughput
 
 BENCHMARKS = {
@@ -12,6 +13,7 @@ BENCHMARKS = {
     "scaling": scaling.scaling,
     "memory": footprint.memory,
     "text": footprint.text,
+    "serving": serving.serving,
 }
 
 

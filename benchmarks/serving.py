@@ -1,0 +1,141 @@
+"""Orders over FIX on loopback: `venuekit serve`, beside an acceptor that only acknowledges."""
+
+import asyncio
+import re
+import socket
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from functools import partial
+from itertools import count
+from pathlib import Path
+
+import timing
+from venuekit_plugins.fix.session import Acceptor, Limits, Message, Numbers
+
+LOADS = {1: 300, 100: 3000}  # orders in a round, by how many are in flight
+NO_LIMIT = 1_000_000  # messages a second
+
+_ACKNOWLEDGED = re.compile(rb"\x0111=(\d+)\x0117=[^\x01]+\x01150=0\x01")
+
+
+class Forgetful:
+    """A store that keeps nothing."""
+
+    def numbers(self, client: str) -> Numbers:
+        return Numbers()
+
+    def messages(self, client: str, first: int, most: int) -> Iterator[tuple[int, bytes]]:
+        return iter(())
+
+    def _nothing(self, *_: object) -> None:
+        pass
+
+    save_numbers = save_message = forget_messages = commit = _nothing
+
+
+class Acknowledger:
+    def __init__(self) -> None:
+        limits = Limits(messages_per_second=NO_LIMIT)
+        self._acceptor = Acceptor("VENUE", {"FIRM": None}, Forgetful(), limits)
+
+    def receive(self, client: str, message: Message) -> None:
+        order = dict(message.fields)
+        names = (37, order[11]), (11, order[11]), (17, order[11]), (150, "0"), (39, "0")
+        terms = ((tag, order[tag]) for tag in (55, 54, 38, 40, 44))
+        self._acceptor.send(client, "8", [*names, *terms, (151, order[38]), (14, "0"), (6, "0")])
+
+    async def serve(self) -> None:
+        port = await self._acceptor.start(self, "127.0.0.1", 0)
+        print(f"listening on 127.0.0.1:{port}", flush=True)
+        await self._acceptor.wait()
+
+
+class Firm:
+    """A client that does as little as it can while the clock runs."""
+
+    def __init__(self, connection: socket.socket) -> None:
+        self._connection = connection
+        self._numbers = count(1)
+        self._unread = b""
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        connection.sendall(self._frame("A", next(self._numbers), "98=0|108=0|"))
+        connection.recv(4096)
+
+    def round(self, orders: int, in_flight: int, trips: list[float]) -> float:
+        """Orders a second. The time from each order to its acknowledgement is added to `trips`."""
+        numbers = [next(self._numbers) for _ in range(orders)]
+        unsent = [(number, self._order(number)) for number in numbers]
+        sent: dict[int, float] = {}
+        start = time.perf_counter()
+        while unsent or sent:
+            room = in_flight - len(sent)
+            batch, unsent[:room], now = unsent[:room], [], time.perf_counter()
+            sent.update((number, now) for number, _ in batch)
+            self._connection.sendall(b"".join(message for _, message in batch))
+            acknowledged, now = self._acknowledged(), time.perf_counter()
+            trips += (now - sent.pop(number) for number in acknowledged)
+        return orders / (time.perf_counter() - start)
+
+    def _acknowledged(self) -> list[int]:
+        if not (received := self._connection.recv(1 << 20)):
+            raise SystemExit("the server closed the connection")
+        whole, _, self._unread = (self._unread + received).rpartition(b"\x0110=")
+        return [int(number) for number in _ACKNOWLEDGED.findall(whole)]
+
+    def _order(self, number: int) -> bytes:
+        """Every second order fills the one before it."""
+        return self._frame("D", number, f"11={number}|55=XYZ|54={number % 2 + 1}|38=5|40=2|44=1|")
+
+    def _frame(self, kind: str, number: int, fields: str) -> bytes:
+        now = time.strftime("%Y%m%d-%H:%M:%S", time.gmtime())
+        body = f"35={kind}|34={number}|49=FIRM|52={now}|56=VENUE|{fields}"
+        head = f"8=FIX.4.4|9={len(body)}|{body}".replace("|", "\x01").encode()
+        return head + b"10=%03d\x01" % (sum(head) % 256)
+
+
+@contextmanager
+def _firm_of(*arguments: str) -> Iterator[Firm]:
+    command = [sys.executable, *arguments]
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE) as server:
+        try:
+            assert server.stdout is not None
+            port = int(server.stdout.readline().rpartition(b":")[2])
+            with closing(socket.create_connection(("127.0.0.1", port), 30)) as connection:
+                yield Firm(connection)
+        finally:
+            server.terminate()
+
+
+def serving() -> Iterator[str]:
+    # The journal goes beside this file, since the usual temporary folder may be in memory.
+    with tempfile.TemporaryDirectory(prefix=".journal-", dir=Path(__file__).parent) as folder:
+        Path(folder, "setup.vk").write_text("venue edgx\nseries XYZ\n")
+        serve = f"-m venuekit serve --port 0 --client FIRM --max-rate {NO_LIMIT}".split()
+        files = "--setup", f"{folder}/setup.vk", "--journal", f"{folder}/venue.db"
+        with _firm_of(*serve, *files) as venue, _firm_of(__file__) as bare:
+            for in_flight, orders in LOADS.items():
+                yield from _race(venue, bare, orders, in_flight)
+
+
+def _race(venue: Firm, bare: Firm, orders: int, in_flight: int) -> Iterator[str]:
+    firms = {"edgx with its journal": venue, "only acknowledging": bare}
+    trips: dict[str, list[float]] = {name: [] for name in firms}
+    rates = timing.interleaved(
+        {name: partial(firm.round, orders, in_flight, trips[name]) for name, firm in firms.items()}
+    )
+    for name, own in rates.items():
+        cuts = statistics.quantiles(trips[name], n=100)
+        ratio = timing.median_ratio(own, rates["only acknowledging"])
+        yield (
+            f"{name}, {in_flight} in flight: {statistics.median(own):,.0f} orders a second, "
+            f"p50 {cuts[49] * 1e3:.2f} ms, p99 {cuts[98] * 1e3:.2f} ms, {ratio:.2f} x acknowledging"
+        )
+
+
+if __name__ == "__main__":
+    asyncio.run(Acknowledger().serve())
