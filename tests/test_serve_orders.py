@@ -3,6 +3,7 @@
 import pytest
 
 from serve_support import BUY, C100, SELL, cancel, order, pick, replace, status
+from venuekit_plugins.fix.session import Reject
 
 pytest_plugins = ["serve_fixtures"]
 
@@ -64,6 +65,7 @@ def test_a_replace_down_to_what_has_filled_ends_the_order(desk):
         (replace("3", "1", 0, "1.00"), "A:1 0 2 2 bad-quantity"),
         (replace("3", "1", 5, "1.00", {54: SELL}), "A:1 0 2 2 bad-side"),
         (replace("2", "1", 5, "1.00"), "A:1 0 2 2 duplicate-id"),
+        (replace("3", "1", 5, "1.00", {18: "G"}), "A:1 0 2 2 bad-instruction"),
     ],
 )
 def test_a_refused_change_leaves_the_order_as_it_was(desk, change, refusal):
@@ -174,3 +176,14 @@ def test_fix_42_has_its_own_kinds_of_report(desk):
         desk.ask("B", order(name, SELL, 2, "1.00"))
         answers += desk.ask("A", status("2"))
     assert pick(answers, 20, 150, 39) == ["0 0 0", "0 5 5", "0 1 1", "3 1 1", "0 2 2", "3 2 2"]
+
+
+def test_a_replace_may_repeat_the_instructions(desk):
+    words = {18: "G", 59: "1", 7928: "O"}
+    desk.ask("A", order("1", BUY, 5, "1.00", words))
+    assert pick(desk.ask("A", replace("2", "1", 6, "1.00", words)), 150, 38) == ["5 6"]
+
+
+def test_a_stop_price_is_refused_rather_than_dropped(desk):
+    with pytest.raises(Reject, match="StopPx"):
+        desk.ask("A", order("1", BUY, 5, "1.00", {99: "1.10"}))

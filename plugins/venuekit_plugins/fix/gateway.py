@@ -95,12 +95,12 @@ class Gateway:
         self._reporter.follow(request, events)
         return events
 
+    def _translator(self, client: str, body: Body) -> Translator:
+        venue, zero = self._keeper.venue, self._keeper.epoch_time(0)
+        return Translator(venue, client, body, zero, self._reporter.auction_order)
+
     def _enter(self, client: str, body: Body, read: Callable[[Translator], Steps]) -> None:
-        keeper = self._keeper
-        translator = Translator(
-            keeper.venue, client, body, keeper.epoch_time(0), self._reporter.auction_order
-        )
-        for command, request in read(translator):
+        for command, request in read(self._translator(client, body)):
             if self._repeated(request, resent=body.get(97) == "Y"):
                 return
             try:
@@ -157,6 +157,9 @@ class Gateway:
             return self.messages.refusal(client, amendment, original, ticket, reason)
         if replace and body.get(54) and body.side() is not ticket.side:
             return self.messages.refusal(client, amendment, original, ticket, "bad-side")
+        order = self._keeper.venue.exchange.orders[ticket.id]
+        if replace and not self._translator(client, body).keeps_instructions(order):
+            return self.messages.refusal(client, amendment, original, ticket, "bad-instruction")
         try:
             self._apply(command, request := Request(client, [], amendment))
         except vk.PluginError as error:

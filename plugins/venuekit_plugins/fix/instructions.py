@@ -41,6 +41,10 @@ def capacity(body: Body) -> str | None:
 
 def words(body: Body, zero: int, *, multileg: bool = False) -> str:
     """The instructions on an order. `zero` is when the venue's clock began, in epoch time."""
+    if (body.get(99) or "0").strip("0."):
+        raise Reject(
+            99, BAD_VALUE, f"StopPx is not read; a plugin's instruction goes in {SCRIPT_TAG}"
+        )
     extra = body.get(SCRIPT_TAG) or ""
     if "#" in extra or not extra.isprintable():
         raise Reject(SCRIPT_TAG, BAD_VALUE, "Instructions are words on one line, with no comment")

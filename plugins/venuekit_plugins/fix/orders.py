@@ -119,6 +119,14 @@ class Translator:
                 names = id, entry.name(299), entry.text(55), quote.series
                 yield Ticket(self._client, *names, side, interest.qty, interest.price, quote=True)
 
+    def keeps_instructions(self, order: vk.Order) -> bool:
+        """A replace may repeat an order's instructions, or leave them out, but not change them."""
+        written = self._written("buy A 1@1", ("capacity",), order.book.ticks.signed)
+        return all(
+            order.instructions.get(name) == value or order.why(name)  # a rule reworded it
+            for name, value in written.instructions.items()
+        )
+
     def _order(self, series: str | None, *, multileg: bool) -> vk.NewOrder:
         body = self._body
         terms = self._id(body.name(11)), series, body.side(), body.qty(38), body.limit()
