@@ -1,10 +1,11 @@
 """Timing things against each other, in interleaved rounds."""
 
+import gc
 import statistics
 import time
 from collections.abc import Callable, Mapping
 
-ROUNDS = 5
+ROUNDS = 7
 
 
 def seconds(action: Callable[[], object]) -> float:
@@ -18,6 +19,7 @@ def interleaved(trials: Mapping[str, Callable[[], float]]) -> dict[str, list[flo
     results: dict[str, list[float]] = {name: [] for name in trials}
     for _ in range(ROUNDS):
         for name, trial in trials.items():
+            gc.collect()  # so that no trial pays for the garbage of the one before
             results[name].append(trial())
     return results
 
