@@ -209,6 +209,12 @@ def test_a_market_that_does_not_honour_its_quote_is_tried_once(plugin, words, en
         ("sell A 5@1.00", Report((at(5, "0.99"),), None), None),
         ("buy A 5@1.10", Report((at(0, "1.10"),), None), None),
         ("buy A 5@1.10", Report((at(-1, "1.10"),), None), None),
+        ("buy A 5@1.10", Report((at(5, "0"),), None), "BOX"),
+        ("buy A 5@1.10", Report((at(5, "-1.10"),), None), "BOX"),
+        ("buy A 5@1.10", Report((at(2.5, "1.10"),), None), "BOX"),
+        ("buy A 5@1.10", Report((vk.Interest(5, 1.1),), None), "BOX"),
+        ("buy A 5@1.10", Report((), at(-1, "1.10")), "BOX"),
+        ("buy A 20@1.20", Report((at(5, "1.15"),), None), "BOX"),  # worse than it was routed at
         ("buy A 5@1.10", None, None),
         ("buy A 5@1.10", RuntimeError("the line is down"), "the line is down"),
     ],

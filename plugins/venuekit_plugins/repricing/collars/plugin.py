@@ -177,8 +177,6 @@ class Collars(Linked[CollarSettings]):
             return contra, "COL-5"
         if own is None:
             return max(collar, order.book.ticks.small), "COL-4"
-        if side is vk.Side.SELL:
-            contra = contra or 0
         if contra is None or side * (contra - own) > collar:
             return own + side * collar, "COL-3"
         return contra, "COL-3"
