@@ -85,10 +85,11 @@ class Match:
                 break
             qty = plan.offered(contra, tier) if contra.resting else contra.open
             step = "CPX-3:complex-orders" if contra.resting else "CPX-3:responses"
+            start = len(plan.steps)
             if not plan.meet(self.order, contra, qty, net, "CPX-3", step):
                 continue
             if isinstance(fill := plan.steps[-1], vk.Fill) and fill.price != net:
-                plan.undo(len(plan.steps) - 1)  # a screen moved it off the price of these legs
+                plan.undo(start)  # a screen moved it off the price of these legs
                 continue
             for leg, price in zip(legs, prices, strict=True):
                 ours, theirs = (self._stand_in(o, leg, fill.qty) for o in (self.order, contra))
@@ -141,8 +142,7 @@ class Match:
         for leg in self.strategy.legs:
             size = needed = abs(leg.ratio)
             for price, qty, customers in self._depth(leg):
-                if needed == size:
-                    lot.units = min(lot.units, max(1, qty // size))
+                lot.units = min(lot.units, max(1, qty // size))
                 lot.for_customers = max(lot.for_customers, -(-customers // size))
                 lot.net += leg.side(vk.Side.BUY) * min(needed, qty) * price
                 if (needed := needed - qty) <= 0:

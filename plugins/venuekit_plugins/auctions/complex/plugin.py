@@ -124,7 +124,7 @@ class ComplexOrders(vk.Plugin):
 
     def _rematch(self, strategy: Strategy) -> None:
         runs = [run for side in vk.Side if (run := self._marketable(strategy, side))]
-        # If two complex orders can now trade, it is at the price of the one that came first.
+        # If the sides can now trade, the one whose best order is newer takes the other's prices.
         for run in sorted(runs, key=lambda run: -run[0].stamp):
             for order in run:
                 if order.resting:
