@@ -46,7 +46,7 @@ class Exchange(Life):
         try:
             (self._handlers.get(type(command)) or self._unsupported)(command)
             if self._work.pending:
-                self._work.allow(len(self.orders) + len(self.books))
+                self._work.allow()
                 self._work.drain()
         except BaseException as error:
             self._failure = self._attribute(error, command)
@@ -194,11 +194,11 @@ class Exchange(Life):
         if type(command.duration) is not int or command.duration < 0:
             return self.reject("wait", Refusal("bad-duration"))
         end = self.now + command.duration
-        self._work.allow(len(self.orders) + len(self.books))
+        self._work.allow()
         while (due := self.timers._pop(end)) is not None:
             if due[0] > self.now:
                 self.now = due[0]
-                self._work.allow(len(self.orders) + len(self.books))
+                self._work.allow()
             self._work.add(due[1])
             self._work.drain()
         self.now = end

@@ -25,7 +25,7 @@ class Life:
         self.books: dict[str, Book] = {}
         self.orders: dict[str, Order] = {}
         self.timers = Timers()
-        self._work = Work(blame)
+        self._work = Work(blame, self.orders, self.books)
         self._log: list[ev.Event] = []
         self._serial = 0
         self._busy = False  # with a plan or a trade, which no hook may disturb

@@ -2,7 +2,7 @@
 
 import traceback
 from collections import OrderedDict, deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sized
 from types import FrameType
 from typing import TypeAlias
 
@@ -21,9 +21,11 @@ _WATCHED_STEPS = 200
 class Work:
     """Runs orders that are handed back, then settles changed books, then other actions."""
 
-    def __init__(self, blame: Blame) -> None:
+    def __init__(self, blame: Blame, orders: Sized, books: Sized) -> None:
         self.pending = False
         self._blame = blame
+        self._orders = orders
+        self._books = books
         self._urgent: deque[Action] = deque()
         self._changed: OrderedDict[Book, None] = OrderedDict()
         self._later: deque[Action] = deque()
@@ -38,9 +40,10 @@ class Work:
         self._changed[book] = None
         self._wake()
 
-    def allow(self, size: int) -> None:
-        """Start the count of steps afresh, for a venue with this many orders and series."""
-        self._steps = BASE_STEPS + STEPS_EACH * (size + len(self._later))
+    def allow(self) -> None:
+        """Start the count of steps afresh, for the venue as large as it now is."""
+        size = len(self._orders) + len(self._books) + len(self._later)
+        self._steps = BASE_STEPS + STEPS_EACH * size
         self._suspects.clear()
 
     def drain(self) -> None:
