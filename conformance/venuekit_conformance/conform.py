@@ -65,13 +65,7 @@ def _uncited(targets: Sequence[str]) -> Iterator[str]:
 @click.option("--venue", "name", metavar="V", help="Run the cases that apply on this venue.")
 @click.option("--engine", metavar="CMD", help="Test the engine that this command starts.")
 @click.option("--exact", is_flag=True, help="Hold an engine to every event, in order.")
-@click.option(
-    "--timeout",
-    type=click.FloatRange(0.01, 3600),
-    default=5.0,
-    metavar="SECONDS",
-    help="How long an engine may take over one message. [default: 5]",
-)
+@timeout_option
 @click.option("--expected-failures", "listed", metavar="FILE", help="A TOML file that lists them.")
 @click.option("--junit", type=click.File("wb", lazy=False), metavar="OUT", help="Write JUnit XML.")
 @click.option("--update", is_flag=True, help="Offer to rewrite expected events that differ.")

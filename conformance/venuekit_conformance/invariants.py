@@ -119,6 +119,19 @@ class IndexAgreesWithBooks(vk.Invariant[None]):
         return queued
 
 
+class TradesOnlyWhileOpen(vk.Invariant[None]):
+    """Nothing trades here between a series' halt or close and its reopening."""
+
+    def start(self) -> None:
+        self._stopped: dict[str, bool] = {}
+
+    def on_event(self, event: vk.Event) -> None:
+        if isinstance(event, vk.StateChanged):
+            self._stopped[event.series] = event.state is not vk.State.OPEN
+        elif isinstance(event, vk.Traded) and event.market is None:
+            self.require(not self._stopped.get(event.series), f"{event.series} did")
+
+
 class OnlyWhatIsDeclared(vk.Invariant[None]):
     """Every event, rule and reason code has been declared by a plugin of the venue."""
 
@@ -135,4 +148,10 @@ class OnlyWhatIsDeclared(vk.Invariant[None]):
             self.require(rule.partition(":")[0] in self.venue.rules, f"the rule {rule} is not")
 
 
-KERNEL_INVARIANTS = (QuantityIsConserved, LimitsHold, IndexAgreesWithBooks, OnlyWhatIsDeclared)
+KERNEL_INVARIANTS = (
+    QuantityIsConserved,
+    LimitsHold,
+    IndexAgreesWithBooks,
+    TradesOnlyWhileOpen,
+    OnlyWhatIsDeclared,
+)

@@ -22,6 +22,7 @@ from venuekit.assembly.recipe import Recipe
 from venuekit.assembly.venuefile import Setting
 from venuekit_conformance.checker import Checker, InvariantError
 from venuekit_conformance.engines.judge import Judge, claimed
+from venuekit_conformance.engines.options import timeout_option
 from venuekit_conformance.engines.process import Engine, EngineError
 from venuekit_conformance.exploring.dice import SESSION, Dice
 from venuekit_conformance.exploring.shrink import Commands, shrink
@@ -172,13 +173,7 @@ def _unused(stem: str) -> Path:
 @click.option("--steps", type=click.IntRange(1), default=10_000, show_default=True)
 @click.option("--engine", metavar="CMD", help="Compare the engine that this starts with the venue.")
 @click.option("--exact", is_flag=True, help="Hold the engine to every event, in order.")
-@click.option(
-    "--timeout",
-    type=click.FloatRange(0.01, 3600),
-    default=5.0,
-    metavar="SECONDS",
-    help="How long an engine may take over one message. [default: 5]",
-)
+@timeout_option
 @click.option("--out", type=click.Path(dir_okay=False), help="Where to save a failing script.")
 def explore(
     name: str,

@@ -140,15 +140,20 @@ class Exchange(Life):
             return self.unlisted(command.series, command)
         for book in books:
             if book.state is not state:
-                event = ev.StateChanged(self.now, book.symbol, state, rules=rules)
-                self.emit(event)
-                if state is _OPEN:
-                    book.state = state
-                for hook in book._wiring[book._tags].transition:
-                    hook(book, state)
-                book.state = state
-                self.touch(book)
+                self._change(book, state, rules)
         return None
+
+    def _change(self, book: Book, state: State, rules: tuple[str, ...]) -> None:
+        """Plugins are told before a series stops trading, and after it starts."""
+        hooks = book._wiring[book._tags].transition
+        before, after = ((), hooks) if state is _OPEN else (hooks, ())
+        for hook in before:
+            hook(book, state)
+        book.state = state
+        self.emit(ev.StateChanged(self.now, book.symbol, state, rules=rules))
+        for hook in after:
+            hook(book, state)
+        self.touch(book)
 
     def _cancel(self, command: Cancel) -> None:
         order = self.orders.get(command.id)
