@@ -12,6 +12,7 @@ from venuekit.assembly.declarations import doubts
 from venuekit.assembly.recipe import Recipe
 from venuekit.rules import KERNEL
 from venuekit_conformance import discovery, known_failures
+from venuekit_conformance.engines.options import timeout_option
 from venuekit_conformance.runner import Outcome, Status, assembled, run_case
 
 _COLOURS = {"-": "red", "+": "green"}
