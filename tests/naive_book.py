@@ -152,7 +152,7 @@ class NaiveBook:
         for series in self.ticks:
             if symbol in (None, series) and self.states[series] != state:
                 self.states[series] = state.value
-                self.emit(vk.StateChanged, series, state)
                 for order in list(self.orders):
                     if state == "closed" and order.series == series and order.tif == "day":
                         self.cancel(order, "expired")
+                self.emit(vk.StateChanged, series, state)
