@@ -95,6 +95,16 @@ def test_new_refuses_a_name_that_would_not_work(cli, write, tmp_path, name):
     assert not any(tmp_path.iterdir())
 
 
+def test_new_writes_the_whole_project_though_nobody_reads_its_output(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "wb") as closed:
+        command = [sys.executable, "-m", "venuekit", "new", "mine"]
+        subprocess.run(command, cwd=tmp_path, stdout=closed, check=False)
+    assert (tmp_path / "mine/src/venuekit_mine/__init__.py").is_file()
+    assert (tmp_path / "mine/src/venuekit_mine/suite/mine.vk").is_file()
+
+
 def test_new_overwrites_nothing(cli, write):
     write("mine/README.md", "mine")
     assert "already there" in cli("new", "mine", status=2).output

@@ -68,11 +68,12 @@ def new(name: str) -> None:
     if any(words["RULE"] == rule.id for p in installed.working_plugins() for rule in p.rules):
         words["RULE"] = f"MY-{words['RULE']}"
     templates = installed.resource("venuekit_conformance.authoring", "template")
-    for source, target in _FILES.items():
-        path = folder / Template(target).substitute(words)
+    paths = {source: folder / Template(to).substitute(words) for source, to in _FILES.items()}
+    for source, path in paths.items():
         path.parent.mkdir(parents=True, exist_ok=True)
         text = Template((templates / f"{source}.in").read_text("utf-8")).substitute(words)
         path.write_text(text, "utf-8")
+    for path in paths.values():  # only now, or a closed pipe would leave half a project
         click.echo(f"wrote {path}")
     steps = f"cd {shlex.quote(str(folder))}", "pip install -e '.[test]'", f"venuekit conform {name}"
     click.echo("\n  ".join(["\nNext:", *steps, "pytest"]))
