@@ -23,36 +23,36 @@ def messages(count: int, seed: int = 1, most_live: int | None = None) -> Iterato
 
     With `most_live`, an add becomes a cancel while that many orders rest, so the book is steady.
     """
-    dice, venue = random.Random(seed), vk.Venue.of()
+    rng, venue = random.Random(seed), vk.Venue.of()
     venue.apply(vk.ListSeries(SERIES))
     book, live = venue.exchange.books[SERIES], venue.exchange.orders
     ids: list[str] = []
     midpoint = 10_000
     for number in range(count):
-        if dice.random() < 0.01:
-            midpoint += dice.choice((-1, 1))
-        roll, side = dice.random(), dice.choice(list(vk.Side))
+        if rng.random() < 0.01:
+            midpoint += rng.choice((-1, 1))
+        roll, side = rng.random(), rng.choice(list(vk.Side))
         if live and (roll < 0.35 or (roll < 0.9 and len(live) >= (most_live or count))):
-            id = _pop_any(ids, dice)
+            id = _pop_any(ids, rng)
             while id not in live:
-                id = _pop_any(ids, dice)
+                id = _pop_any(ids, rng)
             venue.apply(vk.Cancel(id))
             yield Message(id, False, 0, 0)
             continue
         best = book.sides[-side].best
         contra = midpoint + side if best is None else best // vk.CENT
         if roll < 0.9:
-            cents = side * min(side * midpoint - dice.randint(1, 20), side * contra - 1)
+            cents = side * min(side * midpoint - rng.randint(1, 20), side * contra - 1)
         else:
-            cents = contra + side * dice.randint(0, 2)
-        message = Message(f"o{number}", side is vk.Side.BUY, dice.randint(1, 100), cents)
+            cents = contra + side * rng.randint(0, 2)
+        message = Message(f"o{number}", side is vk.Side.BUY, rng.randint(1, 100), cents)
         venue.apply(vk.NewOrder(message.id, SERIES, side, message.qty, cents * vk.CENT))
         ids.append(message.id)
         yield message
 
 
-def _pop_any(ids: list[str], dice: random.Random) -> str:
-    index = dice.randrange(len(ids))
+def _pop_any(ids: list[str], rng: random.Random) -> str:
+    index = rng.randrange(len(ids))
     ids[index], ids[-1] = ids[-1], ids[index]
     return ids.pop()
 

@@ -33,9 +33,9 @@ def _repeating(venue: vk.Venue, script: str, times: int, expect: type[vk.Event])
 
 
 def cancel(size: int) -> Trial:
-    dice = random.Random(1)
+    rng = random.Random(1)
     orders = [
-        vk.NewOrder(f"o{n}", "XYZ", vk.Side.BUY, 10, dice.randint(100, 300) * vk.CENT)
+        vk.NewOrder(f"o{n}", "XYZ", vk.Side.BUY, 10, rng.randint(100, 300) * vk.CENT)
         for n in range(size)
     ]
     venue = _venue()
@@ -45,7 +45,7 @@ def cancel(size: int) -> Trial:
     def trial() -> float:
         total = 0.0
         for _ in range(20):
-            chosen = dice.sample(orders, 200)
+            chosen = rng.sample(orders, 200)
             cancels = [vk.Cancel(order.id) for order in chosen]
             total += timing.seconds(partial(list, map(venue.apply, cancels)))
             list(map(venue.apply, chosen))

@@ -15,7 +15,7 @@ from itertools import count
 from pathlib import Path
 
 import timing
-from venuekit_plugins.fix.session import Acceptor, Limits, Message, Numbers
+from venuekit_tools.serve.fix.session import Acceptor, Limits, Message, Numbers
 
 LOADS = {1: 300, 100: 3000}  # orders in a round, by how many are in flight
 NO_LIMIT = 1_000_000  # messages a second

@@ -10,8 +10,8 @@ import engines
 import flow
 import timing
 import venuekit as vk
-from venuekit_plugins.simulation.chain import read_chain
-from venuekit_plugins.simulation.traders import Traders
+from venuekit_tools.readers.chain import read_chain
+from venuekit_tools.simulation.traders import Traders
 
 HERE = Path(__file__).parent
 EDGX = str(HERE / "edgx-by-time.toml")

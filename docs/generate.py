@@ -9,13 +9,14 @@ from typing import get_type_hints
 import attrs
 
 import venuekit as vk
-from venuekit.assembly import installed, recipe
+from venuekit.assembly import installed
 from venuekit.assembly.declarations import HOOKS
+from venuekit.assembly.loading import load_spec
 from venuekit.kernel.hookspecs import Specs
-from venuekit.numbers import format_duration
-from venuekit.rules import KERNEL, KERNEL_REASONS, KERNEL_RULES
+from venuekit.plugin.rules import KERNEL, KERNEL_REASONS, KERNEL_RULES
 from venuekit.script import builtin, events
 from venuekit.script.records import fields_of
+from venuekit.text.numbers import format_duration
 from venuekit_conformance import discovery
 
 DOCS = Path(__file__).parent
@@ -41,7 +42,7 @@ def built_in() -> list[installed.PluginClass]:
 
 def in_call_order() -> list[installed.PluginClass]:
     """`display-sliding`, which conflicts with `price-adjust`, is called where that would be."""
-    ordered = recipe.load("edgx").adding(["collars"]).ordered()
+    ordered = load_spec("edgx").adding(["collars"]).ordered()
     ordered.insert(
         ordered.index(installed.plugin("price-adjust")) + 1, installed.plugin("display-sliding")
     )
@@ -148,7 +149,7 @@ def _rules(rules: Iterable[vk.Rule]) -> Iterator[str]:
 
 def rulebook_page(plugin: installed.PluginClass) -> Iterator[str]:
     yield f"# {plugin.name}\n\n{_summary(plugin)}\n"
-    venues = [v for v in installed.names(installed.VENUES) if plugin.name in recipe.load(v).names]
+    venues = [v for v in installed.names(installed.VENUES) if plugin.name in load_spec(v).names]
     facts = {
         "In": venues,
         "Requires": plugin.requires,

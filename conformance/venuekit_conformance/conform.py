@@ -1,19 +1,18 @@
 """`venuekit conform`."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import IO
 
 import click
 
 from venuekit.assembly import installed
-from venuekit.assembly.declarations import doubts
-from venuekit.assembly.recipe import Recipe
-from venuekit.rules import KERNEL
+from venuekit.assembly.declarations import warnings
 from venuekit_conformance import discovery, known_failures
 from venuekit_conformance.engines.options import timeout_option
-from venuekit_conformance.runner import Outcome, Status, assembled, run_case
+from venuekit_conformance.runner import Outcome, Status, checked_spec, run_case
+from venuekit_conformance.suite_run import run_suites, uncited_rules
 
 _COLOURS = {"-": "red", "+": "green"}
 
@@ -29,36 +28,12 @@ def _show(outcome: Outcome, verbose: bool) -> Outcome:
     return outcome
 
 
-def _outcomes(
-    targets: Sequence[str], venue: Recipe | None, run: Callable[..., Outcome], with_kernel: bool
-) -> Iterator[Outcome]:
-    for target in targets:
-        shipped = discovery.is_suite(target)
-        for case in discovery.cases(discovery.files(target)):
-            yield run(case, venue, shipped=shipped)
-        if with_kernel and shipped and target.lower() != KERNEL:
-            loaded = Recipe(target).adding([target.lower()])
-            for case in discovery.cases(discovery.files(KERNEL)):
-                yield run(case, loaded, shipped=True)
-
-
-def _warn_of_doubts(targets: Sequence[str]) -> None:
+def _print_warnings(targets: Sequence[str]) -> None:
     for name in sorted(
         set(map(str.lower, targets)).intersection(installed.names(installed.PLUGINS))
     ):
-        for doubt in doubts(installed.plugin(name), installed.working_plugins()):
-            click.echo(f"warning: plugin {name}: {doubt}", err=True)
-
-
-def _uncited(targets: Sequence[str]) -> Iterator[str]:
-    """A rule that only shows where two plugins meet may be cited in the other's suite."""
-    plugins = [t.lower() for t in targets if discovery.is_suite(t) and t.lower() != KERNEL]
-    waiting = {rule.id.upper(): name for name in plugins for rule in installed.plugin(name).rules}
-    for suite in dict.fromkeys([*plugins, *discovery.every_suite()]):
-        for case in discovery.cases(discovery.files(suite)) if waiting else ():
-            for rule in case.header.rules:
-                waiting.pop(rule, None)
-    return (f"{name} declares {rule}, and no case cites it" for rule, name in waiting.items())
+        for warning in warnings(installed.plugin(name), installed.working_plugins()):
+            click.echo(f"warning: plugin {name}: {warning}", err=True)
 
 
 @click.command()
@@ -90,7 +65,7 @@ def conform(
         raise click.UsageError("--exact needs --engine")
     if update and engine is not None:
         raise click.UsageError("--update does not go with --engine")
-    venue = None if name is None else assembled(name)
+    venue = None if name is None else checked_spec(name)
     known = known_failures.KnownFailures(
         {
             **(venue.expected_failures if venue else {}),
@@ -98,7 +73,7 @@ def conform(
         }
     )
     chosen = targets or discovery.every_suite()
-    _warn_of_doubts(chosen)
+    _print_warnings(chosen)
     if update:
         from venuekit_conformance.authoring.update import offer_update
 
@@ -113,11 +88,11 @@ def conform(
             run = Judge(stack.enter_context(Engine(engine, timeout)), exact).run_case
         with_kernel = bool(targets) and venue is None and engine is None
         outcomes = [
-            _show(known.excuse(o), verbose) for o in _outcomes(chosen, venue, run, with_kernel)
+            _show(known.excuse(o), verbose) for o in run_suites(chosen, venue, run, with_kernel)
         ]
     for stale in known.stale():
         outcomes = [o for o in outcomes if o.case is not stale.case] + [_show(stale, verbose)]
-    uncited = list(_uncited(chosen)) if venue is None and engine is None else []
+    uncited = list(uncited_rules(chosen)) if venue is None and engine is None else []
     if junit is not None:
         from venuekit_conformance.junit import report
 

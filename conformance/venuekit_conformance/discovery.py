@@ -6,9 +6,9 @@ from pathlib import Path
 
 import venuekit as vk
 from venuekit.assembly import installed
-from venuekit.errors import unknown
-from venuekit.rules import KERNEL
+from venuekit.plugin.rules import KERNEL
 from venuekit.script.cases import Case, read_cases
+from venuekit.text.errors import unknown
 
 
 def folder_of(name: str) -> Path:

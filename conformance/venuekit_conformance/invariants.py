@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 import venuekit as vk
-from venuekit.rules import KERNEL_REASONS
+from venuekit.plugin.rules import KERNEL_REASONS
 from venuekit.script.events import BUILTIN
 
 

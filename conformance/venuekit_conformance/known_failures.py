@@ -5,10 +5,10 @@ from pathlib import Path
 
 from attrs import evolve
 
-from venuekit.assembly import recipe
+from venuekit.assembly.loading import expected_failures
 from venuekit.assembly.venuefile import VenueFile
-from venuekit.errors import InputError
 from venuekit.script.cases import Case
+from venuekit.text.errors import InputError
 from venuekit_conformance.runner import Outcome, Status
 
 
@@ -16,7 +16,7 @@ def read(path: str) -> dict[str, str]:
     file = VenueFile(Path(path))
     if "expected-failures" not in file.table:
         raise InputError("the file has no [expected-failures] table", file.name, 1)
-    return recipe.expected_failures(file)
+    return expected_failures(file)
 
 
 class KnownFailures:
@@ -32,8 +32,9 @@ class KnownFailures:
         if keys and outcome.status is Status.FAILED:
             self._failed.update(keys)
             return evolve(outcome, status=Status.EXPECTED, detail=self._reasons[keys[0]])
-        for key in keys if outcome.status is Status.PASSED else ():
-            self._passed.setdefault(key, outcome)
+        if outcome.status is Status.PASSED:
+            for key in keys:
+                self._passed.setdefault(key, outcome)
         return outcome
 
     def stale(self) -> Iterator[Outcome]:

@@ -9,9 +9,9 @@ import click
 
 import venuekit as vk
 from venuekit.assembly import installed
-from venuekit.errors import unknown
-from venuekit.rules import KERNEL, KERNEL_RULES
+from venuekit.plugin.rules import KERNEL, KERNEL_RULES
 from venuekit.script.cases import Header
+from venuekit.text.errors import unknown
 from venuekit_conformance import discovery
 
 
@@ -42,8 +42,9 @@ def _print(plugin: str, rule: vk.Rule, cases: list[Header], verbose: bool) -> No
     paragraphs = rule.text, rule.assumed and f"Assumed: {rule.assumed}", f"Cases: {where or 'none'}"
     for paragraph in filter(None, paragraphs):
         click.echo(textwrap.indent(textwrap.fill(paragraph, 96, break_on_hyphens=False), "    "))
-    for header in cases if verbose else ():
-        click.echo(f"      {_short(header)}:{header.number}  {header.title}")
+    if verbose:
+        for header in cases:
+            click.echo(f"      {_short(header)}:{header.number}  {header.title}")
     click.echo()
 
 

@@ -7,10 +7,12 @@ from enum import StrEnum
 from attrs import define, evolve
 
 import venuekit as vk
-from venuekit.assembly import installed, recipe
-from venuekit.assembly.recipe import Recipe
-from venuekit.errors import unknown
+from venuekit.assembly import installed
+from venuekit.assembly.directives import requested_spec, spec_for_case
+from venuekit.assembly.loading import load_spec
+from venuekit.assembly.spec import VenueSpec
 from venuekit.script.cases import Case, Header, Step
+from venuekit.text.errors import unknown
 from venuekit_conformance import expectation
 from venuekit_conformance.checker import Checker, InvariantError
 
@@ -38,13 +40,13 @@ class Outcome:
         return f"{header.file}:{self.line or header.number}: {header.title}{rules}".rstrip()
 
 
-def assembled(venue: str) -> Recipe:
-    """A venue's recipe, once it has been seen to assemble."""
-    vk.Venue(made_from := recipe.load(venue))
-    return made_from
+def checked_spec(venue: str) -> VenueSpec:
+    """A venue's spec, once it has been seen to assemble."""
+    vk.Venue(spec := load_spec(venue))
+    return spec
 
 
-def run_case(case: Case, venue: Recipe | None = None, *, shipped: bool = False) -> Outcome:
+def run_case(case: Case, venue: VenueSpec | None = None, *, shipped: bool = False) -> Outcome:
     """Run a case on the venue that it asks for, or else on `venue` if it applies there.
 
     A `shipped` case, one from a plugin's suite, was written for the default settings. So it does
@@ -54,25 +56,25 @@ def run_case(case: Case, venue: Recipe | None = None, *, shipped: bool = False) 
     header = case.header
     if not case.steps:
         return Outcome(case, Status.FAILED, "the case has no commands")
-    if venue is not None and (reason := why_not(header, venue)):
+    if venue is not None and (reason := skip_reason(header, venue)):
         return Outcome(case, Status.SKIPPED, reason)
-    outcome = _run(case, recipe.for_case(header, venue))
+    outcome = _run(case, spec_for_case(header, venue))
     if not shipped or venue is None or outcome.status is not Status.FAILED:
         return outcome
     for plugin in venue.plugins:
         overridden = set(header.rules).intersection(plugin.overrides)
-        if overridden and not outcome.broken and plugin.name not in recipe.asked_for(header).names:
+        if overridden and not outcome.broken and plugin.name not in requested_spec(header).names:
             return Outcome(case, Status.SKIPPED, f"{plugin.name} overrides {min(overridden)}")
     if venue.settings:
-        unset = recipe.for_case(header, evolve(venue, settings=()))
+        unset = spec_for_case(header, evolve(venue, settings=()))
         if _run(case, unset).status is Status.PASSED:
             return Outcome(case, Status.SKIPPED, "it needs settings that the venue has changed")
     return outcome
 
 
-def why_not(header: Header, venue: Recipe) -> str | None:
+def skip_reason(header: Header, venue: VenueSpec) -> str | None:
     """Why a case does not apply to a venue, if it does not."""
-    asked = recipe.asked_for(header)
+    asked = requested_spec(header)
     missing = [name for name in asked.names if name not in venue.names]
     if missing and (header.given("plugins") or header.given("venue")):
         return f"it needs {', '.join(missing)}"
@@ -81,8 +83,8 @@ def why_not(header: Header, venue: Recipe) -> str | None:
     return None
 
 
-def _run(case: Case, made_from: Recipe) -> Outcome:
-    venue = vk.Venue(made_from)
+def _run(case: Case, spec: VenueSpec) -> Outcome:
+    venue = vk.Venue(spec)
     _check_citations(case.header, venue)
     checker = Checker(venue)
     for step, command in [(step, step.read(venue.language)) for step in case.steps]:
@@ -114,9 +116,9 @@ def failure(case: Case, step: Step | None, problems: list[str]) -> Outcome:
 def _differences(step: Step, events: list[vk.Event]) -> list[str]:
     if step.given and not step.expected:
         loud = [event for event in events if isinstance(event, vk.Rejected | vk.Traded)]
-        return [*expectation.diff([], loud), "a given command may not trade or be rejected"] * bool(
-            loud
-        )
+        if not loud:
+            return []
+        return [*expectation.diff([], loud), "a given command may not trade or be rejected"]
     if expectation.all_agree(step.expected, events):
         return []
     return list(expectation.diff(step.expected, events))

@@ -1,10 +1,6 @@
 """venuekit: an options exchange made of a small kernel and one plugin for each rule."""
 
-from venuekit.causes import explain
-from venuekit.errors import InputError
-from venuekit.files import TextFile
-from venuekit.index import PriceIndex, priority
-from venuekit.invariant import Invariant
+from venuekit import kinds
 from venuekit.kernel.answers import At, Custody, Prevent, Refusal, Rest
 from venuekit.kernel.book import Book, Ladder, State
 from venuekit.kernel.clock import Timer
@@ -27,17 +23,28 @@ from venuekit.kernel.exchange import Exchange
 from venuekit.kernel.orders import WHOLE, Order, Tier
 from venuekit.kernel.plan import Allocation, Cut, Fill, Plan, allocate, reach
 from venuekit.kernel.prices import CENT, MAX_PRICE, Price, Side, Ticks
-from venuekit.listing import CENT_TICKS, PENNY_TICKS, STANDARD_TICKS, Appoint, Capacity, ListSeries
-from venuekit.numbers import Duration, duration, format_price, price
-from venuekit.plugin import ANY, Plugin, Settings, command, hook
-from venuekit.queries import BboShown, BookShown, Interest, ShowBbo, ShowBook
-from venuekit.rules import Rule, Source
-from venuekit.script import kinds
+from venuekit.market.listing import (
+    CENT_TICKS,
+    PENNY_TICKS,
+    STANDARD_TICKS,
+    Appoint,
+    Capacity,
+    ListSeries,
+)
+from venuekit.market.queries import BboShown, BookShown, Interest, ShowBbo, ShowBook
+from venuekit.plugin.base import ANY, Plugin, Settings, command, hook
+from venuekit.plugin.invariant import Invariant
+from venuekit.plugin.price_index import PriceIndex, priority
+from venuekit.plugin.rules import Rule, Source
+from venuekit.plugin.shares import apportion
 from venuekit.script.events import to_json, to_text
 from venuekit.script.forms import Form, Instruction, Option
-from venuekit.script.script import Script, read_scripts
-from venuekit.shares import apportion
-from venuekit.venue import Venue
+from venuekit.text.errors import InputError
+from venuekit.text.files import TextFile
+from venuekit.text.numbers import Duration, duration, format_price, price
+from venuekit.venue.causes import explain
+from venuekit.venue.scripts import Script, read_scripts
+from venuekit.venue.venue import Venue
 
 __all__ = [
     "ANY",

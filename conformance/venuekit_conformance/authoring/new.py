@@ -1,53 +1,11 @@
 """`venuekit new`."""
 
-import json
-import os
-import re
 import shlex
-from importlib import metadata
 from pathlib import Path
-from string import Template
 
 import click
 
-from venuekit.assembly import installed
-from venuekit.errors import InputError, quoted
-from venuekit.rules import KERNEL
-from venuekit.script.language import Language
-
-_FILES = {
-    "pyproject.toml": "pyproject.toml",
-    "tox.ini": "tox.ini",
-    "README.md": "README.md",
-    "venue.toml": "venue.toml",
-    "plugin.py": "src/$package/__init__.py",
-    "cases.vk": "src/$package/suite/$name.vk",
-}
-_RESERVED = (
-    *(KERNEL, "book", "conformance"),  # the kernel's suite and rules, and a package of venuekit's
-    *("classes", "expected-failures", "extends", "plugins", "with", "without"),  # venue file keys
-)
-
-
-def _checked(name: str) -> str:
-    if not re.fullmatch(r"[a-z][a-z0-9]*(-[a-z0-9]+)*", name) or len(name) > 50:
-        raise InputError(
-            f"{quoted(name)} cannot name a plugin; "
-            "use up to 50 letters, digits and hyphens, starting with a letter"
-        )
-    language = Language(installed.working_plugins())
-    options = {option.name for form in language.forms.values() for option in form.options}
-    if name in {*_RESERVED, *options, *language.instructions, *installed.names(installed.PLUGINS)}:
-        raise InputError(f"the name {name} is already taken; choose another")
-    return name
-
-
-def _requirement() -> str:
-    """Where this venuekit came from, so that tox installs the same one."""
-    origin = json.loads(metadata.distribution("venuekit").read_text("direct_url.json") or "{}")
-    if vcs := origin.get("vcs_info"):
-        return f"venuekit @ {vcs['vcs']}+{origin['url']}@{vcs['commit_id']}"
-    return f"venuekit @ {origin['url']}" if origin else "venuekit"
+from venuekit_conformance.authoring.project import write_project
 
 
 @click.command()
@@ -55,25 +13,8 @@ def _requirement() -> str:
 def new(name: str) -> None:
     """Write a plugin project, with a small working rule and its suite, in the folder NAME."""
     folder = Path(name)
-    name = _checked(Path(os.path.abspath(name)).name.lower().replace("_", "-"))
-    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise InputError(f"{folder} is already there, and is not an empty folder")
-    words = {
-        "name": name,
-        "package": "venuekit_" + name.replace("-", "_"),
-        "Class": name.title().replace("-", "") + "Plugin",
-        "RULE": f"{name.upper()}-1",
-        "venuekit": _requirement(),
-    }
-    if any(words["RULE"] == rule.id for p in installed.working_plugins() for rule in p.rules):
-        words["RULE"] = f"MY-{words['RULE']}"
-    templates = installed.resource("venuekit_conformance.authoring", "template")
-    paths = {source: folder / Template(to).substitute(words) for source, to in _FILES.items()}
-    for source, path in paths.items():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        text = Template((templates / f"{source}.in").read_text("utf-8")).substitute(words)
-        path.write_text(text, "utf-8")
-    for path in paths.values():  # only now, or a closed pipe would leave half a project
+    name, paths = write_project(folder)
+    for path in paths:  # only now, or a closed pipe would leave half a project
         click.echo(f"wrote {path}")
     steps = f"cd {shlex.quote(str(folder))}", "pip install -e '.[test]'", f"venuekit conform {name}"
     click.echo("\n  ".join(["\nNext:", *steps, "pytest"]))

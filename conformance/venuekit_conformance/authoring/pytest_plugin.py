@@ -44,12 +44,12 @@ class CaseItem(pytest.Item):
 
     def runtest(self) -> None:
         from venuekit import InputError
-        from venuekit.assembly import recipe
+        from venuekit.assembly.loading import load_spec
         from venuekit_conformance.runner import Status, run_case
 
         name = self.config.getoption("--vk-venue")
         try:
-            outcome = run_case(self.case, None if name is None else recipe.load(name))
+            outcome = run_case(self.case, None if name is None else load_spec(name))
         except InputError as error:
             raise pytest.fail.Exception(str(error), pytrace=False) from None
         if outcome.status is Status.SKIPPED:

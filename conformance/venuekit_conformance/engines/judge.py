@@ -3,23 +3,25 @@
 from collections.abc import Iterable
 
 import venuekit as vk
-from venuekit.assembly import installed, recipe
-from venuekit.assembly.recipe import Recipe
+from venuekit.assembly import installed
+from venuekit.assembly.directives import requested_spec, spec_for_case
+from venuekit.assembly.spec import VenueSpec
 from venuekit.script.cases import Case, Line, Step
 from venuekit.script.language import Language
 from venuekit.script.words import split
 from venuekit_conformance import expectation
-from venuekit_conformance.engines import essentials, protocol
+from venuekit_conformance.engines import judged_events as judged
+from venuekit_conformance.engines import protocol
 from venuekit_conformance.engines.process import Engine, EngineError
 from venuekit_conformance.engines.protocol import Message
-from venuekit_conformance.runner import Outcome, Status, failure, run_case, why_not
+from venuekit_conformance.runner import Outcome, Status, failure, run_case, skip_reason
 
 
-def claimed(engine: Engine) -> Recipe:
+def claimed(engine: Engine) -> VenueSpec:
     """The venue that has the plugins which an engine claims, as far as they are installed."""
     known = installed.names(installed.PLUGINS)
     try:
-        return Recipe("engine").adding(name for name in engine.claims() if name in known)
+        return VenueSpec("engine").adding(name for name in engine.claims() if name in known)
     except vk.InputError as error:
         raise EngineError(f"the plugins that the engine claims make no venue: {error}") from None
 
@@ -31,23 +33,23 @@ class Judge:
         self._language = Language(installed.working_plugins())
 
     def run_case(
-        self, case: Case, venue: Recipe | None = None, *, shipped: bool = False
+        self, case: Case, venue: VenueSpec | None = None, *, shipped: bool = False
     ) -> Outcome:
         """The case says which events are right. Our own venue, if it agrees, says which book is."""
         step = None
         try:
             theirs = claimed(self.engine)
-            if reason := why_not(case.header, theirs):
+            if reason := skip_reason(case.header, theirs):
                 return Outcome(case, Status.SKIPPED, reason)
             if venue is None:
-                venue = recipe.asked_for(case.header) if case.header.given("venue") else theirs
+                venue = requested_spec(case.header) if case.header.given("venue") else theirs
             ours = run_case(case, venue, shipped=shipped)
             if ours.status is Status.SKIPPED or not case.steps:
                 return ours
-            made_from = recipe.for_case(case.header, venue)
-            if reason := self.engine.reset(made_from.settings[len(venue.settings) :]):
+            spec = spec_for_case(case.header, venue)
+            if reason := self.engine.reset(spec.settings[len(venue.settings) :]):
                 return Outcome(case, Status.SKIPPED, f"the engine declined: {reason}")
-            oracle = vk.Venue(made_from) if ours.status is Status.PASSED else None
+            oracle = vk.Venue(spec) if ours.status is Status.PASSED else None
             for step in case.steps:
                 if problems := self._step(step, oracle):
                     return failure(case, step, problems)
@@ -66,7 +68,7 @@ class Judge:
         records = self.engine.apply(command, self._language)
         if step.given and not step.expected:
             loud = [r for r in records if r.get("event") in ("traded", "rejected")]
-            problems = essentials.differences([], self._essentials(loud))
+            problems = judged.differences([], self._judged_events(loud))
         else:
             problems = self._events(step.expected, records, step.file)
         if oracle is not None:
@@ -75,9 +77,7 @@ class Judge:
 
     def _events(self, expected: list[Line], records: list[Message], file: str) -> list[str]:
         if not self._exact:
-            return essentials.differences(
-                essentials.listed(expected, file), self._essentials(records)
-            )
+            return judged.differences(judged.listed(expected, file), self._judged_events(records))
         try:
             events = [protocol.event_from(record, self._language) for record in records]
         except vk.InputError as error:
@@ -91,14 +91,14 @@ class Judge:
     def _books(self, venue: vk.Venue) -> list[str]:
         problems = []
         for query in map(vk.ShowBook, venue.exchange.books):
-            ours = essentials.essentials(map(vk.to_json, venue.apply(query)))
-            theirs = self._essentials(self.engine.apply(query, self._language))
-            problems += essentials.differences(ours, theirs)
+            ours = judged.judged_events(map(vk.to_json, venue.apply(query)))
+            theirs = self._judged_events(self.engine.apply(query, self._language))
+            problems += judged.differences(ours, theirs)
         return problems
 
     @staticmethod
-    def _essentials(records: Iterable[Message]) -> list[str]:
+    def _judged_events(records: Iterable[Message]) -> list[str]:
         try:
-            return essentials.essentials(records)
+            return judged.judged_events(records)
         except vk.InputError as error:
             raise EngineError(f"the engine printed a bad event: {error}") from None

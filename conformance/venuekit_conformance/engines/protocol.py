@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 import venuekit as vk
-from venuekit.errors import quoted, unknown
 from venuekit.script.language import Language
 from venuekit.script.records import fields_of, record_from
+from venuekit.text.errors import quoted, unknown
 
 VERSION = 1
 MAX_MESSAGE = 16_000_000

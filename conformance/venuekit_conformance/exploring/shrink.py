@@ -12,32 +12,34 @@ from venuekit.script.words import split
 Commands = list[vk.Command]
 
 
-def shrink(commands: Commands, shows: Callable[[Commands], bool], language: Language) -> Commands:
+def shrink(
+    commands: Commands, reproduces: Callable[[Commands], bool], language: Language
+) -> Commands:
     """Drop runs of commands, then simplify those that are left, until neither helps."""
     while True:
         before = commands
-        commands = _simplified(_thinned(commands, shows), shows, language)
+        commands = _simplified(_thinned(commands, reproduces), reproduces, language)
         if commands == before:
             return commands
 
 
-def _thinned(commands: Commands, shows: Callable[[Commands], bool]) -> Commands:
+def _thinned(commands: Commands, reproduces: Callable[[Commands], bool]) -> Commands:
     size = len(commands)
     while size := size // 2:
         for start in reversed(range(0, len(commands), size)):
-            if shows(fewer := commands[:start] + commands[start + size :]):
+            if reproduces(fewer := commands[:start] + commands[start + size :]):
                 commands = fewer
     return commands
 
 
 def _simplified(
-    commands: Commands, shows: Callable[[Commands], bool], language: Language
+    commands: Commands, reproduces: Callable[[Commands], bool], language: Language
 ) -> Commands:
     for index in range(len(commands)):
         changes = list(_changes(commands, index))
         while changes:
             changed = changes.pop(0)
-            if _can_be_written(changed[index], language) and shows(changed):
+            if _can_be_written(changed[index], language) and reproduces(changed):
                 commands, changes = changed, list(_changes(changed, index))
     return commands
 
@@ -55,16 +57,17 @@ def _changes(commands: Commands, index: int) -> Iterator[Commands]:
         yield [*commands[:index], simpler, *commands[index + 1 :]]
     # Fold a replace into the order that it replaces.
     later: Any = commands[index]
-    for at, order in enumerate(commands[:index]) if isinstance(later, vk.Replace) else ():
-        if isinstance(order, vk.NewOrder) and order.id == later.id:
-            folded = attrs.evolve(order, qty=later.qty, price=later.price)
-            yield [
-                *commands[:at],
-                vk.ShowBbo(),
-                *commands[at + 1 : index],
-                folded,
-                *commands[index + 1 :],
-            ]
+    if isinstance(later, vk.Replace):
+        for at, order in enumerate(commands[:index]):
+            if isinstance(order, vk.NewOrder) and order.id == later.id:
+                folded = attrs.evolve(order, qty=later.qty, price=later.price)
+                yield [
+                    *commands[:at],
+                    vk.ShowBbo(),
+                    *commands[at + 1 : index],
+                    folded,
+                    *commands[index + 1 :],
+                ]
 
 
 def _simpler(command: Any) -> Iterator[vk.Command]:

@@ -9,17 +9,17 @@ import pluggy
 from attrs import frozen
 
 from venuekit.assembly.declarations import HOOKS
-from venuekit.errors import InputError, unknown
 from venuekit.kernel.hookspecs import Specs
-from venuekit.listing import Capacity
-from venuekit.plugin import ANY, Plugin, Scope
+from venuekit.market.listing import Capacity
+from venuekit.plugin.base import ANY, Plugin, Scope
+from venuekit.text.errors import InputError, unknown
 
 _UNSCOPED = Scope(False, (), (), False, ())
 FOR_EVERY_BOOK = ("transition", "translate")
 
 
 @frozen
-class Bound:
+class BoundHook:
     """One plugin's implementation of one hook."""
 
     plugin: str
@@ -50,12 +50,14 @@ class Binding:
     def _bit(self, kind: str, name: str) -> int:
         return self.bits.setdefault((kind, name), 1 << len(self.bits))
 
-    def _bind(self, name: str, given: Sequence[str], implementation: pluggy.HookImpl) -> Bound:
+    def _bind(self, name: str, given: Sequence[str], implementation: pluggy.HookImpl) -> BoundHook:
         plugin, function = implementation.plugin, implementation.function
         assert isinstance(plugin, Plugin)
         scope: Scope = getattr(function, "venuekit_scope", _UNSCOPED)
         call = _adapted(function, given, implementation.argnames)
-        carrying, watchers = scope.carrying, scope.watched_by + (plugin.name,) * scope.watched
+        carrying, watchers = scope.carrying, scope.watched_by
+        if scope.watched:
+            watchers += (plugin.name,)
         if scope == _UNSCOPED and name == "settle":
             watchers = (plugin.name,)
         elif scope == _UNSCOPED:
@@ -63,14 +65,14 @@ class Binding:
         if scope.always and name == "settle":
             raise InputError(f"plugin {plugin.name}: settle is only for books that are watched")
         if scope.always or name in FOR_EVERY_BOOK or not (carrying or watchers or scope.capacity):
-            return Bound(plugin.name, name, call, None)
+            return BoundHook(plugin.name, name, call, None)
         for capacity in set(scope.capacity) - set(Capacity):
             raise InputError(
                 f"plugin {plugin.name}: {unknown('capacity', capacity, map(str, Capacity))}"
             )
         asked = {"instruction": carrying, "watch": watchers, "capacity": scope.capacity}
         bits = {self._bit(kind, each) for kind, names in asked.items() for each in names}
-        return Bound(plugin.name, name, call, sum(bits))
+        return BoundHook(plugin.name, name, call, sum(bits))
 
     def instruction_bits(self, name: str) -> int:
         return self.bits.get(("instruction", name), 0) | self.bits.get(("instruction", ANY), 0)

@@ -6,13 +6,13 @@ from difflib import get_close_matches
 from functools import cache
 from typing import Any
 
-from venuekit.errors import InputError, unknown
-from venuekit.invariant import Invariant
 from venuekit.kernel.events import Event
 from venuekit.kernel.hookspecs import Specs
-from venuekit.plugin import ANY, Plugin, Settings
-from venuekit.rules import KERNEL_RULES, Rule
+from venuekit.plugin.base import ANY, Plugin, Settings
+from venuekit.plugin.invariant import Invariant
+from venuekit.plugin.rules import KERNEL_RULES, Rule
 from venuekit.script.forms import Instruction
+from venuekit.text.errors import InputError, unknown
 
 HOOKS = tuple(name for name, spec in vars(Specs).items() if hasattr(spec, "venuekit_spec"))
 
@@ -78,7 +78,7 @@ def _check_method(name: str, method: Any) -> None:
             )
 
 
-def doubts(plugin: type[Plugin[Any]], others: Sequence[type[Plugin[Any]]]) -> Iterator[str]:
+def warnings(plugin: type[Plugin[Any]], others: Sequence[type[Plugin[Any]]]) -> Iterator[str]:
     """Names that it uses and none of these declares. They may be misspelt, or just absent."""
     scopes = [
         m.venuekit_scope for _, m in inspect.getmembers(plugin) if hasattr(m, "venuekit_scope")

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from venuekit.assembly.declarations import check
-from venuekit.errors import InputError, unknown
-from venuekit.plugin import Plugin
+from venuekit.plugin.base import Plugin
+from venuekit.text.errors import InputError, unknown
 
 PLUGINS = "venuekit.plugins"
 VENUES = "venuekit.venues"

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any, Literal, get_args, get_origin, get_type_h
 
 import attrs
 
-from venuekit import numbers
-from venuekit.assembly.recipe import Recipe
+from venuekit.assembly.spec import VenueSpec
 from venuekit.assembly.venuefile import Setting
-from venuekit.errors import InputError, quoted, unknown
 from venuekit.kernel.prices import MAX_QTY, Price
-from venuekit.plugin import Settings
+from venuekit.plugin.base import Settings
+from venuekit.text import numbers
+from venuekit.text.errors import InputError, quoted, unknown
 
 if TYPE_CHECKING:
     from cattrs import Converter
@@ -21,10 +21,10 @@ if TYPE_CHECKING:
 Configuration = dict[str | None, dict[str, Settings]]
 
 
-def configure(recipe: Recipe) -> Configuration:
-    general = {plugin.name: plugin.defaults for plugin in recipe.plugins}
+def configure(spec: VenueSpec) -> Configuration:
+    general = {plugin.name: plugin.defaults for plugin in spec.plugins}
     configuration: Configuration = {None: general}
-    for setting in sorted(recipe.settings, key=lambda s: s.option_class is not None):
+    for setting in sorted(spec.settings, key=lambda s: s.option_class is not None):
         table = configuration.setdefault(setting.option_class, dict(general))
         if setting.value is not None:
             table[setting.plugin] = _changed(table[setting.plugin], setting)

@@ -10,8 +10,8 @@ from typing import Any
 
 from attrs import frozen
 
-from venuekit.errors import InputError
-from venuekit.files import TextFile
+from venuekit.text.errors import InputError
+from venuekit.text.files import TextFile
 
 MAX_SIZE = 1_000_000
 
@@ -37,6 +37,12 @@ class Setting:
     key: str
     value: Any
     place: Place
+
+    @property
+    def path(self) -> str:
+        """Its name in a script's `set` line."""
+        within = f"classes.{self.option_class}." if self.option_class else ""
+        return f"{within}{self.plugin}.{self.key}"
 
 
 def parse_toml(text: str) -> dict[str, Any]:

@@ -7,8 +7,8 @@ from venuekit.assembly.binding import FOR_EVERY_BOOK, Binding
 from venuekit.assembly.declarations import HOOKS
 from venuekit.kernel.answers import Refusal
 from venuekit.kernel.errors import PluginError
-from venuekit.listing import Capacity
-from venuekit.plugin import Plugin, Settings
+from venuekit.market.listing import Capacity
+from venuekit.plugin.base import Plugin, Settings
 from venuekit.script.kinds import FLAG, Kind
 
 _MOST_CACHED = 4096
@@ -23,7 +23,7 @@ _ANSWERS = {
 }
 
 
-class Selection:
+class SelectedHooks:
     """The hooks to call for one combination of tags."""
 
     __slots__ = HOOKS
@@ -57,12 +57,12 @@ class ClassWiring(dict[int, Any]):
                 else:
                     self._offered[name] = instruction.kind, binding.instruction_bits(name)
 
-    def __missing__(self, tags: int) -> Selection:
+    def __missing__(self, tags: int) -> SelectedHooks:
         if len(self) >= _MOST_CACHED:
             self.clear()
         apply = [bound for bound in self._hooks if bound.tags is None or bound.tags & tags]
         calls = {name: tuple(b.call for b in apply if b.hook == name) for name in HOOKS}
-        selection = self[tags] = Selection(**calls)
+        selection = self[tags] = SelectedHooks(**calls)
         return selection
 
     def tag(self, instructions: Mapping[str, Any]) -> int | Refusal:

@@ -7,8 +7,8 @@ from typing import Any
 import click
 
 from venuekit.assembly import installed
-from venuekit.errors import InputError, unknown
 from venuekit.kernel.errors import PluginError
+from venuekit.text.errors import InputError, unknown
 
 COMMANDS = "venuekit.commands"
 

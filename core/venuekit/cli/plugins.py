@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import click
 
 from venuekit.assembly import installed
-from venuekit.errors import InputError
+from venuekit.text.errors import InputError
 
 
 def _details(plugin: installed.PluginClass) -> Iterator[tuple[str, list[str]]]:

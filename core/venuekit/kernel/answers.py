@@ -47,7 +47,7 @@ class Rest:
     rules: tuple[str, ...] = field(default=(), converter=_several)
     display_price: Price | None = None
 
-    def _suits(self, order: Order) -> bool:
+    def _is_valid_for(self, order: Order) -> bool:
         """Is this within the order's limit, and is any display on the tick grid?"""
         shown_at = self.price if self.display_price is None else self.display_price
         on_grid = order.peak == 0 or order.book.ticks.allows(shown_at)

@@ -18,7 +18,7 @@ _TIER = tuple(Tier)
 _DISPLAYED = Tier.DISPLAYED
 
 
-def spelt(symbol: str) -> str:
+def normalise_symbol(symbol: str) -> str:
     """A symbol as it is listed: in upper case, and without any padding."""
     return str(symbol).upper().replace(" ", "")
 
@@ -50,9 +50,7 @@ class Ladder:
         self.side = side
         self._sign = int(side)  # the same, but quicker in arithmetic
         self.best: Price | None = None  # the best ranked price, displayed or not
-        self._step = -side * len(
-            _TIER
-        )  # a queue's rank is price * step + tier; the lowest is first
+        self._step = -side * len(_TIER)  # a queue's rank is price * step + tier; lowest first
         self._ranks: SortedList[int] = SortedList()
         self._queues: dict[int, Queue] = {}
         self._top: Price | None = None
@@ -85,11 +83,12 @@ class Ladder:
     def at_top(self) -> Iterator[Order]:
         """The orders that are displayed at the best displayed price."""
         top = self.top
-        for order in self.displayed() if top is not None else ():
-            if not self.side.reaches(order.price, top):
-                return
-            if order.display_price == top:
-                yield order
+        if top is not None:
+            for order in self.displayed():
+                if not self.side.reaches(order.price, top):
+                    return
+                if order.display_price == top:
+                    yield order
 
     def _add(self, order: Order, price: Price, tier: int = 0) -> None:
         rank = price * self._step + tier

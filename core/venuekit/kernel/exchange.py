@@ -7,11 +7,11 @@ from typing import Any, TypeVar
 
 from venuekit.kernel import events as ev
 from venuekit.kernel.answers import Refusal
-from venuekit.kernel.book import Book, State, spelt
+from venuekit.kernel.book import Book, State, normalise_symbol
 from venuekit.kernel.commands import Cancel, Command, NewOrder, Replace, SetState, Wait
 from venuekit.kernel.errors import PluginError
 from venuekit.kernel.hookspecs import Wiring
-from venuekit.kernel.life import Life
+from venuekit.kernel.lifecycle import OrderLifecycle
 from venuekit.kernel.orders import Order
 from venuekit.kernel.prices import MAX_QTY, Side
 from venuekit.kernel.work import Blame
@@ -22,7 +22,7 @@ _UNKNOWN = Refusal("unknown-order", "BOOK-6")
 C = TypeVar("C", bound=Command)
 
 
-class Exchange(Life):
+class Exchange(OrderLifecycle):
     """The kernel of one venue, as plugins see it."""
 
     _general: Wiring  # for a command that has no book yet
@@ -64,7 +64,7 @@ class Exchange(Life):
         """The book with this symbol, in any letter case; for None, the first listed."""
         if series is None:
             return next(iter(self.books.values()), None)
-        return self.books.get(series) or self.books.get(spelt(series))
+        return self.books.get(series) or self.books.get(normalise_symbol(series))
 
     def unlisted(self, id: str, command: Command) -> None:
         """Deal with a command whose series `find` does not know."""
@@ -77,14 +77,17 @@ class Exchange(Life):
         """Check, accept and process an order. Plugins call this through `later`."""
         if (book := self.books.get(command.series)) is None:  # type: ignore[arg-type]
             if (meant := self.translate(command)) is not command:
-                return self.submit(meant)
+                self.submit(meant)
+                return
             if (book := self.find(command.series)) is None:
-                return self.unlisted(command.id, command)
+                self.unlisted(command.id, command)
+                return
         order = self.prepare(command, book)
         if isinstance(order, Refusal):
-            return self.reject(command.id, order)
+            self.reject(command.id, order)
+            return
         self.accept(order)
-        return self.enter(order)
+        self.enter(order)
 
     def prepare(self, command: NewOrder, book: Book, old: Order | None = None) -> Order | Refusal:
         """Check an order and give it its traits, changing nothing. It may replace `old`."""
@@ -137,11 +140,11 @@ class Exchange(Life):
         elif (found := self.find(command.series)) is not None:
             books = [found]
         else:
-            return self.unlisted(command.series, command)
+            self.unlisted(command.series, command)
+            return
         for book in books:
             if book.state is not state:
                 self._change(book, state, rules)
-        return None
 
     def _change(self, book: Book, state: State, rules: tuple[str, ...]) -> None:
         """Plugins are told before a series stops trading, and after it starts."""
@@ -165,28 +168,33 @@ class Exchange(Life):
     def replace(self, command: Replace) -> None:
         """BOOK-3."""
         if (old := self.orders.get(command.id)) is None:
-            return self.reject(command.id, _UNKNOWN)
+            self.reject(command.id, _UNKNOWN)
+            return
         if not self._allowed(old, partial(self.replace, command)):
-            return None
+            return
         if type(command.qty) is not int or not 0 < command.qty <= MAX_QTY:
-            return self.reject(old.id, Refusal("bad-quantity", "BOOK-6"))
+            self.reject(old.id, Refusal("bad-quantity", "BOOK-6"))
+            return
         qty, price = command.qty - old.filled, command.price
         if qty < 1:
-            return self.cancel(old, "requested", "BOOK-3")
+            self.cancel(old, "requested", "BOOK-3")
+            return
         event = ev.Replaced(self.now, old.id, qty, price, rules=("BOOK-3",))
         if price == old.limit and qty < old.open:
             self.emit(event)
-            return self._shrink(old, old.open - qty, 0)
+            self._shrink(old, old.open - qty, 0)
+            return
         terms = NewOrder(
             old.id, None, old.side, qty, price, old.firm, old.capacity, old.instructions
         )
         order = self.prepare(terms, old.book, old)
         if isinstance(order, Refusal):
-            return self.reject(old.id, order)
+            self.reject(old.id, order)
+            return
         order.filled = old.filled
         self._finish(old)
         self.accept(order, event)
-        return self.enter(order)
+        self.enter(order)
 
     def _allowed(self, order: Order, retry: Callable[[], None]) -> bool:
         """May its owner change the order now? Its holder may refuse, or make the owner wait."""
@@ -197,7 +205,8 @@ class Exchange(Life):
 
     def _wait(self, command: Wait) -> None:
         if type(command.duration) is not int or command.duration < 0:
-            return self.reject("wait", Refusal("bad-duration"))
+            self.reject("wait", Refusal("bad-duration"))
+            return
         end = self.now + command.duration
         self._work.allow()
         while (due := self.timers._pop(end)) is not None:
@@ -207,7 +216,6 @@ class Exchange(Life):
             self._work.add(due[1])
             self._work.drain()
         self.now = end
-        return None
 
     def translate(self, command: C) -> C:
         """The command as the plugins understand it: itself, unless one says otherwise."""

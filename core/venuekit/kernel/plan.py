@@ -83,12 +83,12 @@ def reach(order: Order) -> tuple[Price | None, tuple[str, ...]]:
 class Plan:
     """Trades and cuts to make together. It may span books, and orders that are held."""
 
-    __slots__ = ("_particular", "_used", "cited", "steps")
+    __slots__ = ("_has_min_fill", "_used", "cited", "steps")
 
     def __init__(self, *rules: str) -> None:
         self.steps: list[Fill | Cut] = []
         self.cited = rules
-        self._particular = False  # whether any order in it has a smallest fill
+        self._has_min_fill = False  # whether any order in it has a smallest fill
         self._used: dict[Order, int] = {}
 
     def cite(self, *rules: str) -> None:
@@ -116,7 +116,7 @@ class Plan:
                 raise ValueError(f"{step.qty} is not a size that {order.id} has open")
             if isinstance(step, Fill) and not order.side.reaches(order.limit, index(step.price)):
                 raise ValueError(f"the price is beyond the limit of {order.id}")
-            self._particular |= bool(order.min_fill)
+            self._has_min_fill |= bool(order.min_fill)
         self.steps.append(step)
 
     def set_aside(self, order: Order, qty: int) -> None:
@@ -168,7 +168,7 @@ class Plan:
         if self.cited:
             fill.rules += self.cited
         if order.min_fill or resting.min_fill:
-            self._particular = True
+            self._has_min_fill = True
         used[order] = used.get(order, 0) + qty
         used[resting] = used.get(resting, 0) + qty
         self.steps.append(fill)
@@ -185,7 +185,8 @@ class Plan:
                 for party, cut in (resting, answer.resting), (order, answer.incoming):
                     if cut:
                         self.add(Cut(party, cut, answer.reason, answer.rules))
-                self.cite(*() if answer.resting or answer.incoming else answer.rules)
+                if not (answer.resting or answer.incoming):
+                    self.cite(*answer.rules)
                 return False
             elif answer is not None:
                 raise order.book._wiring.misanswered(hook, answer)
@@ -219,7 +220,7 @@ class Plan:
                 continue
             for resting in orders:
                 if qty := self.offered(resting, queue.tier):
-                    rules = _BY_TIME + _standing(resting, queue.tier)
+                    rules = _BY_TIME + _priority_rules(resting, queue.tier)
                     self._pair(
                         Fill(order, resting, qty if qty < left else left, price, rules), resting
                     )
@@ -232,12 +233,13 @@ class Plan:
         while True:
             start = len(self.steps)
             for resting, qty, rules in allocate(order, offers, self.left(order)).shares:
-                why = rules + _standing(resting, queue.tier)
+                why = rules + _priority_rules(resting, queue.tier)
                 if not self._pair(Fill(order, resting, qty, queue.price, why), resting):
                     break
             else:
-                for passed in offers if self.left(order) else ():
-                    self.cite(*passed.why("min_trade") if self.left(passed) else ())
+                if self.left(order):
+                    for passed in offers:
+                        self.cite(*passed.why("min_trade") if self.left(passed) else ())
                 return
             if not self.left(order):
                 return
@@ -248,7 +250,7 @@ class Plan:
             del offers[resting]
 
 
-def _standing(resting: Order, tier: Tier) -> tuple[str, ...]:
+def _priority_rules(resting: Order, tier: Tier) -> tuple[str, ...]:
     """The rules, beyond price and time, that put the order where it stands in this tier."""
     if tier is _DISPLAYED:
         return ("BOOK-2",) if resting.filled and resting.peak is None else ()

@@ -18,7 +18,7 @@ STEPS_EACH = 20  # more for each live order and series, since one command may mo
 _WATCHED_STEPS = 200
 
 
-class Work:
+class WorkQueue:
     """Runs orders that are handed back, then settles changed books, then other actions."""
 
     def __init__(self, blame: Blame, orders: Sized, books: Sized) -> None:

@@ -1,14 +1,14 @@
 """The commands that every venue has."""
 
-from venuekit import numbers
-from venuekit.errors import InputError, quoted, unknown
 from venuekit.kernel.book import State
 from venuekit.kernel.commands import Cancel, NewOrder, Replace, SetState, Wait
 from venuekit.kernel.prices import Side, Ticks
-from venuekit.listing import CENT_TICKS, PENNY_TICKS, STANDARD_TICKS, Appoint, ListSeries
-from venuekit.queries import ShowBbo, ShowBook
+from venuekit.market.listing import CENT_TICKS, PENNY_TICKS, STANDARD_TICKS, Appoint, ListSeries
+from venuekit.market.queries import ShowBbo, ShowBook
 from venuekit.script import kinds
 from venuekit.script.forms import Form, Option
+from venuekit.text import numbers
+from venuekit.text.errors import InputError, quoted, unknown
 
 _GRIDS = {"standard": STANDARD_TICKS, "penny": PENNY_TICKS}
 

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 
 from attrs import define, evolve, field
 
-from venuekit.errors import InputError, quoted
 from venuekit.kernel.commands import Command
 from venuekit.script.language import DIRECTIVES, Language
 from venuekit.script.words import split
+from venuekit.text.errors import InputError, quoted
 
 
 @define

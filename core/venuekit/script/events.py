@@ -5,7 +5,7 @@ from functools import cache, singledispatch
 from typing import Any
 
 from venuekit.kernel import events as ev
-from venuekit.queries import BboShown, BookShown, Entry
+from venuekit.market.queries import BboShown, BookShown, Entry
 from venuekit.script.kinds import QUOTE
 from venuekit.script.records import fields_of
 from venuekit.script.words import write_name
@@ -39,7 +39,7 @@ def to_text(event: ev.Event) -> str:
     return f"{name_of(type(event))} {_words(event)}".rstrip()
 
 
-def _spell(values: dict[str, Any]) -> str:
+def _as_words(values: dict[str, Any]) -> str:
     values.pop("time", None)
     words = []
     for index, (name, value) in enumerate(values.items()):
@@ -54,7 +54,7 @@ def _spell(values: dict[str, Any]) -> str:
 
 @singledispatch
 def _words(event: object) -> str:
-    return _spell(fields_of(event))
+    return _as_words(fields_of(event))
 
 
 @_words.register
@@ -62,12 +62,12 @@ def _resting(event: ev.Rested | Entry) -> str:
     values = fields_of(event)
     if event.shown == event.qty:
         del values["shown"]
-    return f"{values.pop('side', '')} {_spell(values)}".lstrip()
+    return f"{values.pop('side', '')} {_as_words(values)}".lstrip()
 
 
 @_words.register
 def _trade(event: ev.Traded) -> str:
-    return _spell({**fields_of(event), "taker": None})
+    return _as_words({**fields_of(event), "taker": None})
 
 
 @_words.register

@@ -5,10 +5,10 @@ from typing import Any
 
 from attrs import NOTHING, field, fields_dict, frozen
 
-from venuekit.errors import InputError, quoted, unknown
 from venuekit.kernel.commands import Command
 from venuekit.script.kinds import FLAG, Kind, Phrase
 from venuekit.script.words import Words
+from venuekit.text.errors import InputError, quoted, unknown
 
 
 @frozen
@@ -88,7 +88,9 @@ class Form:
         for option in self.options:
             usage = f"{option.name}[={option.kind.hint}]" if option.bare else option._word.usage
             words.append(usage if self._default(option) is NOTHING else f"[{usage}]")
-        return " ".join(words + ["[INSTRUCTION ...]"] * self.instructed)
+        if self.instructed:
+            words.append("[INSTRUCTION ...]")
+        return " ".join(words)
 
     def _default(self, option: Option) -> Any:
         """What a field is when its option is left out; `attrs.NOTHING` if it must be given."""
@@ -131,7 +133,9 @@ class Form:
                 values.setdefault("instructions", {})[name] = instructions[name].read(given)
             elif options or self.instructed:
                 known = [option._word for option in self.options]
-                raise _unknown_word(written, known + [*instructions.values()] * self.instructed)
+                if self.instructed:
+                    known += instructions.values()
+                raise _unknown_word(written, known)
             else:
                 raise InputError(f"{quoted(written)} is one word too many; write {self.usage}")
 

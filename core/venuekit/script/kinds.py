@@ -7,37 +7,13 @@ from typing import Any, Protocol
 
 from attrs import frozen
 
-from venuekit import numbers
-from venuekit.errors import InputError, quoted, unknown
 from venuekit.kernel.book import Book
 from venuekit.kernel.prices import Price, Side
-from venuekit.listing import Capacity
-from venuekit.queries import Interest
-from venuekit.script.words import Words, pieces, read_name, write_name
-
-__all__ = [
-    "CAPACITY",
-    "CLASS",
-    "DURATION",
-    "FIRM",
-    "FLAG",
-    "LIVE_ID",
-    "NEW_ID",
-    "PRICE",
-    "QUANTITY",
-    "QUOTE",
-    "SERIES",
-    "SIDE",
-    "TERMS",
-    "Dice",
-    "Kind",
-    "Phrase",
-    "Words",
-    "choice",
-    "draw_quote",
-    "pieces",
-    "read_by",
-]
+from venuekit.market.listing import Capacity
+from venuekit.market.queries import Interest
+from venuekit.script.words import Words, read_name, write_name
+from venuekit.text import numbers
+from venuekit.text.errors import InputError, quoted, unknown
 
 _THEN_COMMA = re.compile(r"([^,]*)(,(?:\D.*)?)")  # but not a decimal comma
 

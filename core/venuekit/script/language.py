@@ -3,15 +3,15 @@
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
-from venuekit.errors import InputError, unknown
 from venuekit.kernel.commands import Command
 from venuekit.kernel.events import Event
 from venuekit.script import builtin, events
 from venuekit.script.forms import Form, Instruction
 from venuekit.script.words import Words, split
+from venuekit.text.errors import InputError, unknown
 
 if TYPE_CHECKING:
-    from venuekit.plugin import Plugin
+    from venuekit.plugin.base import Plugin
 
 DIRECTIVES = ("title", "rules", "plugins", "venue", "set", "without")
 
@@ -71,7 +71,8 @@ class Language:
         if word.lower() in self.events:
             return
         if self._widen():
-            return self.check_event(word)
+            self.check_event(word)
+            return
         if word.lower() in (*self.forms, *DIRECTIVES, "given"):
             raise InputError(f"{word} is a command, so it must start in column one")
         raise unknown("event", word, self.events)

@@ -8,9 +8,9 @@ from typing import Annotated, Any, Union, get_args, get_origin, get_type_hints
 
 import attrs
 
-from venuekit import numbers
-from venuekit.errors import InputError, quoted
 from venuekit.kernel.prices import Price, Side
+from venuekit.text import numbers
+from venuekit.text.errors import InputError, quoted
 
 
 def _options(hint: Any) -> tuple[Any, ...]:

@@ -3,7 +3,7 @@
 import json
 import re
 
-from venuekit.errors import InputError, quoted
+from venuekit.text.errors import InputError, quoted
 
 MAX_NAME = 128
 

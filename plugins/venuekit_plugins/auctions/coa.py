@@ -141,16 +141,17 @@ class ComplexAuction(Auctioneer[CoaSettings]):
     @vk.hook(watched=True)
     def rest(self, order: vk.Order) -> None:
         """COA-3, for an order in a leg."""
-        for auction in self._running_on(order.book) if order.peak != 0 else ():
-            side, price = auction.side, auction.price
-            leg = next(leg for leg in auction.strategy.legs if leg.book is order.book)
-            best = order.book.sides[order.side].top
-            at_top = order.side.best(best, order.display_price) == order.display_price
-            if price is not None and at_top and leg.side(side) is order.side:
-                passed = price if order.capacity == vk.Capacity.CUSTOMER else price + side
-                bid = auction.strategy.synthetic(side, joining=order)
-                if bid is not None and side.reaches(bid, passed):
-                    auction.end("legs-moved", "COA-3")
+        if order.peak != 0:
+            for auction in self._running_on(order.book):
+                side, price = auction.side, auction.price
+                leg = next(leg for leg in auction.strategy.legs if leg.book is order.book)
+                best = order.book.sides[order.side].top
+                at_top = order.side.best(best, order.display_price) == order.display_price
+                if price is not None and at_top and leg.side(side) is order.side:
+                    passed = price if order.capacity == vk.Capacity.CUSTOMER else price + side
+                    bid = auction.strategy.synthetic(side, joining=order)
+                    if bid is not None and side.reaches(bid, passed):
+                        auction.end("legs-moved", "COA-3")
 
     def _eligible(self, order: vk.Order, strategy: Strategy) -> bool:
         """COA-1."""
@@ -163,11 +164,12 @@ class ComplexAuction(Auctioneer[CoaSettings]):
 
     def _end_for_better_order(self, order: vk.Order) -> None:
         """COA-3. An all-or-none order that starts no auction is about to be cancelled."""
-        for auction in self.running(order.book) if not order.min_trade else ():
-            price = auction.price
-            same_side = auction.side is order.side and price is not None
-            if same_side and order.side.reaches(order.limit, price + order.side):
-                auction.end("better-order", "COA-3")
+        if not order.min_trade:
+            for auction in self.running(order.book):
+                price = auction.price
+                same_side = auction.side is order.side and price is not None
+                if same_side and order.side.reaches(order.limit, price + order.side):
+                    auction.end("better-order", "COA-3")
 
     def _running_on(self, leg: vk.Book) -> list[Coa]:
         if leg not in self._by_leg:

@@ -92,5 +92,7 @@ class TradePrevention(vk.Plugin):
             "smallest": (new if new <= old else 0, old if old <= new else 0),
             "decrement": (min(new, old), min(new, old)),
         }[modifier]
-        rules = (rule, *incoming.why("mtp"), *("MTP-4",) * bool(incoming.min_fill))
+        rules = (rule, *incoming.why("mtp"))
+        if incoming.min_fill:
+            rules += ("MTP-4",)
         return vk.Prevent(rules, "mtp", off_incoming, off_resting)

@@ -93,21 +93,24 @@ class DisplaySliding(Linked):
     @vk.hook
     def settle(self, book: vk.Book) -> None:
         """SLIDE-2."""
-        for side in vk.Side if book.state is vk.State.OPEN else ():
-            away, own = self.linkage.away(book, side.opposite), book.sides[-side].top
-            freed = [
-                *self._locking.short_of(book, side, away),
-                *self._short.short_of(book, side, away and (book.ticks.round(side, away) or away)),
-                *self._pushed.short_of(book, side, own and own - side * vk.CENT),
-            ]
-            for order in sorted(freed, key=lambda order: order.arrival):
-                if order.resting:
-                    self.exchange.rematch(order, "SLIDE-2", limit=order.noted(self.name))
-                    self._slide(order)
-            own = book.sides[-side].top
-            for index in self._locking, self._pushed:
-                for order in index.beyond(book, side, own and own - side):
-                    self._slide(order)
+        if book.state is vk.State.OPEN:
+            for side in vk.Side:
+                away, own = self.linkage.away(book, side.opposite), book.sides[-side].top
+                freed = [
+                    *self._locking.short_of(book, side, away),
+                    *self._short.short_of(
+                        book, side, away and (book.ticks.round(side, away) or away)
+                    ),
+                    *self._pushed.short_of(book, side, own and own - side * vk.CENT),
+                ]
+                for order in sorted(freed, key=lambda order: order.arrival):
+                    if order.resting:
+                        self.exchange.rematch(order, "SLIDE-2", limit=order.noted(self.name))
+                        self._slide(order)
+                own = book.sides[-side].top
+                for index in self._locking, self._pushed:
+                    for order in index.beyond(book, side, own and own - side):
+                        self._slide(order)
 
     def _slide(self, order: vk.Order) -> None:
         """Move the order as far as it may now go. Its display never retreats."""

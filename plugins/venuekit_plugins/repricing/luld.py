@@ -105,8 +105,10 @@ class NoMarketOrderTrades(vk.Invariant["LimitUpLimitDown"]):
 
     def on_event(self, event: vk.Event) -> None:
         if isinstance(event, LuldState):
-            self._restricted.discard(event.underlying)
-            self._restricted.update([event.underlying] * (event.state != "normal"))
+            if event.state == "normal":
+                self._restricted.discard(event.underlying)
+            else:
+                self._restricted.add(event.underlying)
         elif isinstance(event, vk.Traded) and event.market is None:
             for order in self.parties(event):
                 restricted = order.book.option_class in self._restricted
@@ -184,11 +186,11 @@ class LimitUpLimitDown(vk.Plugin):
     def _enter(self, stock: str, state: str | None, *rules: str) -> None:
         exchange = self.exchange
         if not self.venue.enabled(self, stock):
-            return exchange.reject(stock, vk.Refusal("disabled"))
+            exchange.reject(stock, vk.Refusal("disabled"))
+            return
         if state is None or stock not in self._books:
-            return exchange.reject(
-                stock, vk.Refusal("unknown-series" if state else "bad-underlying")
-            )
+            exchange.reject(stock, vk.Refusal("unknown-series" if state else "bad-underlying"))
+            return
         if state != "limit":
             exchange.timers.stop(self._pauses.pop(stock, None))
         elif stock not in self._pauses:
@@ -200,14 +202,14 @@ class LimitUpLimitDown(vk.Plugin):
             exchange.emit(LuldState(exchange.now, stock, state, rules=rules))
             for book in self._books[stock]:
                 self._restrict(book, state)
-        return None
 
     def _restrict(self, book: vk.Book, state: str) -> None:
         """LULD-2."""
         self.watch(book, state != "normal")
-        for order in book.orders() if state != "normal" else ():
-            if order.limit is None:
-                self.exchange.cancel(order, f"{state}-state", "LULD-2")
+        if state != "normal":
+            for order in book.orders():
+                if order.limit is None:
+                    self.exchange.cancel(order, f"{state}-state", "LULD-2")
 
     def _pause(self, stock: str) -> None:
         """LULD-4."""

@@ -171,9 +171,11 @@ class PriceAdjust(Linked):
 
     def _push_hidden_back(self, book: vk.Book) -> None:
         """PA-3 and PA-7."""
+        if not self._hidden.holds(book):
+            return
         overtaken = {
             order
-            for side in (vk.Side if self._hidden.holds(book) else ())
+            for side in vk.Side
             for obstacle in (Obstacle.LOCK_AWAY, Obstacle.SHORT_OF_DISPLAYED)
             for order in self._hidden.beyond(book, side, self._cap(book, side, obstacle))
         }

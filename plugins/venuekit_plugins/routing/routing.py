@@ -40,7 +40,7 @@ RULES = (
 )
 
 
-class Flight(vk.Custody):
+class InFlight(vk.Custody):
     """Holds an order until every part that was routed has filled or come back."""
 
     def __init__(self, plugin: "Routing", parts: dict[AwayQuote, int], *rules: str) -> None:
@@ -117,7 +117,7 @@ class Routing(Linked):
         self._reroutable = {"aggressive": vk.PriceIndex(), "super-aggressive": vk.PriceIndex()}
 
     @vk.hook(watched_by="linkage")
-    def remainder(self, order: vk.Order) -> Flight | None:
+    def remainder(self, order: vk.Order) -> InFlight | None:
         return self._flight(order) if order.may_route else None
 
     @vk.hook
@@ -133,27 +133,28 @@ class Routing(Linked):
     @vk.hook
     def settle(self, book: vk.Book) -> None:
         """ROUTE-3."""
-        for side in vk.Side if book.state is vk.State.OPEN else ():
-            if (away := self.linkage.away(book, side.opposite)) is None:
-                continue
-            crossed = self._reroutable["aggressive"].beyond(book, side, away)
-            locked = self._reroutable["super-aggressive"].beyond(book, side, away - side)
-            for order in sorted(crossed + locked, key=vk.priority):
-                if (flight := self._flight(order, "ROUTE-3")) is not None:
-                    self.exchange.hold(order, flight)
-                    return  # the rest are looked at again once it has taken its turn
+        if book.state is vk.State.OPEN:
+            for side in vk.Side:
+                if (away := self.linkage.away(book, side.opposite)) is None:
+                    continue
+                crossed = self._reroutable["aggressive"].beyond(book, side, away)
+                locked = self._reroutable["super-aggressive"].beyond(book, side, away - side)
+                for order in sorted(crossed + locked, key=vk.priority):
+                    if (flight := self._flight(order, "ROUTE-3")) is not None:
+                        self.exchange.hold(order, flight)
+                        return  # the rest are looked at again once it has taken its turn
 
-    def _flight(self, order: vk.Order, *rules: str) -> Flight | None:
+    def _flight(self, order: vk.Order, *rules: str) -> InFlight | None:
         quotes = self._untried(order)
         if order.min_fill:
             enough = [quote for quote in quotes if quote.qty >= order.open]
-            return Flight(self, {enough[0]: order.open}, *rules, "ROUTE-2") if enough else None
+            return InFlight(self, {enough[0]: order.open}, *rules, "ROUTE-2") if enough else None
         parts, left = {}, order.open
         for quote in quotes:
             if left:
                 parts[quote] = min(left, quote.qty)
                 left -= parts[quote]
-        return Flight(self, parts, *rules, "ROUTE-1") if parts else None
+        return InFlight(self, parts, *rules, "ROUTE-1") if parts else None
 
     def _untried(self, order: vk.Order) -> list[AwayQuote]:
         """The quotes at the national best price that the order may reach, and has not tried."""

@@ -44,9 +44,9 @@ class Allocator:
             others = sum(level.shown.values()) + sum(level.reserve.values())
             matching = self._auto_matches(level.price)
             if level.price == self.auction.stop or (matching and 2 * others >= self.left):
-                return self._final_price(level)
+                self._final_price(level)
+                return
             self._better_price(level, others if matching else 0)
-        return None
 
     def _better_price(self, level: Level, matched: int) -> None:
         self._customers(level, level.shown, "AIM-10:customers")
@@ -95,9 +95,10 @@ class Allocator:
     def _priority_orders(self, level: Level, step: str) -> None:
         far, sizes = self.auction.initial_far, self.auction.priority_sizes
         firms: dict[Hashable, list[vk.Order]] = {}
-        for order in level.shown if self.side.reaches(far, level.price) else ():
-            if order.firm in sizes:
-                firms.setdefault(order.firm, []).append(order)
+        if self.side.reaches(far, level.price):
+            for order in level.shown:
+                if order.firm in sizes:
+                    firms.setdefault(order.firm, []).append(order)
         claims = {
             firm: min(sizes[str(firm)], self._size(level.shown, firms[firm])) for firm in firms
         }
@@ -126,8 +127,9 @@ class Allocator:
     def _trade(self, contra: vk.Order, qty: int, price: vk.Price, step: str) -> None:
         if qty:
             own = contra.price if contra.resting else contra.limit
-            capped = ("AIM-8",) * (own != price and contra not in self.auction.parts)
-            rules = step.partition(":")[0], step, *capped
+            rules: tuple[str, ...] = step.partition(":")[0], step
+            if own != price and contra not in self.auction.parts:
+                rules += ("AIM-8",)
             self.plan.add(vk.Fill(self.agency, contra, qty, price, rules, cross=True))
 
     @staticmethod

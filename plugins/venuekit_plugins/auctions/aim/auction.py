@@ -11,7 +11,7 @@ from venuekit_plugins.auctions.aim.command import Aim
 from venuekit_plugins.auctions.auction import Auction
 
 if TYPE_CHECKING:
-    from venuekit_plugins.auctions.aim.plugin import Improvement
+    from venuekit_plugins.auctions.aim.plugin import AimPlugin
 
 _FROZEN = vk.Refusal("aim-in-progress", "AIM-1")
 
@@ -33,7 +33,7 @@ class AimAuction(Auction):
     response_rules = ("AIM-7",)
 
     def __init__(
-        self, plugin: "Improvement", aim: Aim, agency: vk.Order, parts: list[vk.Order]
+        self, plugin: "AimPlugin", aim: Aim, agency: vk.Order, parts: list[vk.Order]
     ) -> None:
         super().__init__(plugin, agency, agency.limit)
         assert agency.limit is not None

@@ -6,7 +6,7 @@ import venuekit as vk
 from venuekit_plugins.auctions.aim.command import Aim
 
 if TYPE_CHECKING:
-    from venuekit_plugins.auctions.aim.plugin import Improvement
+    from venuekit_plugins.auctions.aim.plugin import AimPlugin
 
 _MINI = 10  # shares in a mini-option
 
@@ -15,8 +15,8 @@ def customer_at_top(book: vk.Book, side: vk.Side) -> bool:
     return any(order.capacity == vk.Capacity.CUSTOMER for order in book.sides[side].at_top())
 
 
-class Entry:
-    def __init__(self, plugin: "Improvement", aim: Aim, book: vk.Book, stop: vk.Price) -> None:
+class EntryChecks:
+    def __init__(self, plugin: "AimPlugin", aim: Aim, book: vk.Book, stop: vk.Price) -> None:
         self.plugin = plugin
         self.aim = aim
         self.book = book

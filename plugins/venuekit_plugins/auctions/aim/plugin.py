@@ -5,7 +5,7 @@ from attrs import frozen
 import venuekit as vk
 from venuekit_plugins.auctions.aim.auction import AimAuction, Initiator
 from venuekit_plugins.auctions.aim.command import FORM, Aim
-from venuekit_plugins.auctions.aim.entry import Entry
+from venuekit_plugins.auctions.aim.entry import EntryChecks
 from venuekit_plugins.auctions.aim.rules import REASONS, RULES
 from venuekit_plugins.auctions.auction import Auctioneer, AuctionSettings
 from venuekit_plugins.routing.linkage import Linked
@@ -16,7 +16,7 @@ class AimSettings(AuctionSettings):
     """`period` is how long the auction runs: at most a second."""
 
 
-class AgencyOrderFills(vk.Invariant["Improvement"]):
+class AgencyOrderFills(vk.Invariant["AimPlugin"]):
     """An agency order fills in full, unless trading stops or a customer blocks its cross."""
 
     def on_event(self, event: vk.Event) -> None:
@@ -27,7 +27,7 @@ class AgencyOrderFills(vk.Invariant["Improvement"]):
             self.require(excused, f"{event.id} had {event.qty} left")
 
 
-class Improvement(Auctioneer[AimSettings], Linked[AimSettings]):
+class AimPlugin(Auctioneer[AimSettings], Linked[AimSettings]):
     """The Automated Improvement Mechanism: a paired order, auctioned for a better price."""
 
     name = "aim"
@@ -47,20 +47,24 @@ class Improvement(Auctioneer[AimSettings], Linked[AimSettings]):
     def submit(self, aim: Aim) -> None:
         exchange = self.exchange
         if (book := exchange.find(aim.series)) is None:
-            return exchange.unlisted(aim.id, aim)
+            exchange.unlisted(aim.id, aim)
+            return
         orders = self._prepare(aim, book)
         if isinstance(orders, vk.Refusal):
-            return exchange.reject(aim.id, orders)
+            exchange.reject(aim.id, orders)
+            return
         for order in orders:
             exchange.accept(order)
         agency, *parts = orders
         if aim.customer_cross:
-            return self._cross_customers(agency, parts)
+            self._cross_customers(agency, parts)
+            return
         auction = AimAuction(self, aim, agency, parts)
         for part in parts:
             exchange.hold(part, Initiator(auction))
         exchange.hold(agency, auction)
-        return auction.sweep() if aim.sweep else None
+        if aim.sweep:
+            auction.sweep()
 
     @vk.hook
     def admit(self, order: vk.Order) -> None:
@@ -97,16 +101,17 @@ class Improvement(Auctioneer[AimSettings], Linked[AimSettings]):
             aim.id, None, aim.side, aim.qty, aim.price, aim.firm, aim.capacity, words
         )
         prepared = [self.exchange.prepare(terms, book)]
-        for part in aim.contra if isinstance(prepared[0], vk.Order) else ():
-            # To auto-match, the initiator must be willing to go past the stop price.
-            limit, qty = aim.price, aim.qty if part.qty is None else part.qty
-            if aim.auto_match:
-                limit = vk.CENT if aim.side is vk.Side.BUY else vk.MAX_PRICE
-            who = aim.contra_firm, aim.contra_capacity, {"aim": "initiator"}
-            terms = vk.NewOrder(part.id, None, aim.side.opposite, qty, limit, *who)
-            prepared.append(self.exchange.prepare(terms, book))
+        if isinstance(prepared[0], vk.Order):
+            for part in aim.contra:
+                # To auto-match, the initiator must be willing to go past the stop price.
+                limit, qty = aim.price, aim.qty if part.qty is None else part.qty
+                if aim.auto_match:
+                    limit = vk.CENT if aim.side is vk.Side.BUY else vk.MAX_PRICE
+                who = aim.contra_firm, aim.contra_capacity, {"aim": "initiator"}
+                terms = vk.NewOrder(part.id, None, aim.side.opposite, qty, limit, *who)
+                prepared.append(self.exchange.prepare(terms, book))
         refusal = next((each for each in prepared if isinstance(each, vk.Refusal)), None)
-        refusal = refusal or Entry(self, aim, book, aim.price).refusal()
+        refusal = refusal or EntryChecks(self, aim, book, aim.price).refusal()
         return refusal or [each for each in prepared if isinstance(each, vk.Order)]
 
     def _cross_customers(self, agency: vk.Order, parts: list[vk.Order]) -> None:

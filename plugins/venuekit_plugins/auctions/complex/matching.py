@@ -79,7 +79,8 @@ class Match:
         plan, legs = self.plan, self.strategy.legs
         prices = leg_prices([self._market(leg) for leg in legs], net)
         if prices is None:
-            return plan.cite("CPX-5")
+            plan.cite("CPX-5")
+            return
         for tier, contra in contras:
             if not plan.left(self.order):
                 break
@@ -94,7 +95,6 @@ class Match:
             for leg, price in zip(legs, prices, strict=True):
                 ours, theirs = (self._stand_in(o, leg, fill.qty) for o in (self.order, contra))
                 plan.add(vk.Fill(ours, theirs, ours.open, price, ("CPX-5",), cross=True))
-        return None
 
     def _market(self, leg: Leg) -> Market:
         """A leg's best bid and offer, once the trades planned so far are made."""
@@ -164,7 +164,8 @@ class Match:
             for queue in tiers:
                 for order in filter(_divisible, queue.orders):
                     qty += (offered := self.plan.offered(order, queue.tier))
-                    customers += offered * (_is_customer(order) and queue.tier is vk.Tier.DISPLAYED)
+                    if _is_customer(order) and queue.tier is vk.Tier.DISPLAYED:
+                        customers += offered
             if qty:
                 yield price, qty, customers
 

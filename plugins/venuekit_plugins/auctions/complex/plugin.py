@@ -45,12 +45,14 @@ class ComplexOrders(vk.Plugin):
     def define(self, command: DefineStrategy) -> None:
         symbol, legs = command.symbol.upper(), self._legs(command)
         if symbol in self.exchange.books or symbol in self._aliases:
-            return self.exchange.reject(symbol, vk.Refusal("duplicate-series"))
+            self.exchange.reject(symbol, vk.Refusal("duplicate-series"))
+            return
         if isinstance(legs, vk.Refusal):
-            return self.exchange.reject(symbol, legs)
+            self.exchange.reject(symbol, legs)
+            return
         if (known := self._by_legs.get(frozenset(legs))) is not None:
             self._aliases[symbol] = known
-            return None
+            return
         first = legs[0].book
         terms = vk.ListSeries(symbol, _NET_CENTS, first.option_class, "strategy", first.multiplier)
         book = self.venue.list_series(terms)
@@ -58,7 +60,7 @@ class ComplexOrders(vk.Plugin):
         strategy = self._strategies[book] = Strategy(book, legs)
         self._by_legs[frozenset(legs)] = strategy, False
         self._by_legs[frozenset(Leg(leg.book, -leg.ratio) for leg in legs)] = strategy, True
-        return self.watch(book)
+        self.watch(book)
 
     @vk.hook
     def translate(self, command: vk.Command) -> vk.Command | None:
@@ -115,12 +117,13 @@ class ComplexOrders(vk.Plugin):
     def settle(self, book: vk.Book) -> None:
         """CPX-4. Only the strategies that have orders resting are looked at."""
         if (strategy := self._strategies.get(book)) is not None:
-            return self._rematch(strategy)
+            self._rematch(strategy)
+            return
         for strategy in list(waiting := self._resting_on[book]):
             self._rematch(strategy)
             if all(ladder.best is None for ladder in strategy.book.sides.values()):
                 del waiting[strategy]
-        return self.watch(book, bool(waiting))
+        self.watch(book, bool(waiting))
 
     def _rematch(self, strategy: Strategy) -> None:
         runs = [run for side in vk.Side if (run := self._marketable(strategy, side))]

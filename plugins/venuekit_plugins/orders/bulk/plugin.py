@@ -94,10 +94,10 @@ class BulkMessages(vk.Plugin[BulkSettings]):
     @vk.command(FORM)
     def receive(self, message: Bulk) -> None:
         if (refusal := self._check(message)) is not None:
-            return self.exchange.reject(message.id, refusal)
+            self.exchange.reject(message.id, refusal)
+            return
         for quote in message.quotes:
             self.exchange.later(partial(self._update, message, quote))
-        return None
 
     @vk.hook
     def admit(self, order: vk.Order) -> vk.Refusal | None:

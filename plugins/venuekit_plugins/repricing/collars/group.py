@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from venuekit_plugins.repricing.collars.plugin import Collars
 
 
-class Group:
+class CollarGroup:
     """`price` is the collar execution price, and `edge` the far end of the Collar Range."""
 
     def __init__(self, plugin: "Collars", book: vk.Book, side: vk.Side) -> None:
@@ -100,8 +100,9 @@ class Group:
         return best if better else None
 
     def _route_to_new_quote(self) -> None:
-        for order in self.orders if "routing" in self.plugin.venue.plugins else ():
-            if order.resting and order.may_route and self.note_quotes(order):
-                self.rules = ("COL-6",)
-                return self.plugin.exchange.resubmit(order)
-        return None
+        if "routing" in self.plugin.venue.plugins:
+            for order in self.orders:
+                if order.resting and order.may_route and self.note_quotes(order):
+                    self.rules = ("COL-6",)
+                    self.plugin.exchange.resubmit(order)
+                    return

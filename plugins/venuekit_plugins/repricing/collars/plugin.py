@@ -1,7 +1,7 @@
 """The `collars` plugin: which orders are collared, at what price, and what becomes of them."""
 
 import venuekit as vk
-from venuekit_plugins.repricing.collars.group import Group
+from venuekit_plugins.repricing.collars.group import CollarGroup
 from venuekit_plugins.repricing.collars.rules import RULES
 from venuekit_plugins.repricing.collars.table import CollarSettings
 from venuekit_plugins.routing.linkage import Linked, Routed
@@ -62,14 +62,14 @@ class Collars(Linked[CollarSettings]):
     follows = ("time-in-force", "min-qty", "aon", "auction")  # whose traits it reads
 
     def __init__(self) -> None:
-        self._groups: dict[tuple[vk.Book, int], Group] = {}
+        self._groups: dict[tuple[vk.Book, int], CollarGroup] = {}
 
     def collar(self, book: vk.Book, side: vk.Side) -> vk.Price:
         """COL-1. A sell with no NBO to go by goes by the NBB."""
         best = self.linkage.national(book, side) or self.linkage.national(book, vk.Side.BUY)
         return self.settings(book).collar(best or 0)
 
-    def group_of(self, order: vk.Order) -> Group | None:
+    def group_of(self, order: vk.Order) -> CollarGroup | None:
         group = self._groups.get((order.book, order.side))
         return group if group is not None and order in group.orders else None
 
@@ -91,7 +91,7 @@ class Collars(Linked[CollarSettings]):
             return self._join(group, order)
         if self._lacks_an_offer(order):
             return _NO_OFFER
-        group = self._groups[book, side] = Group(self, book, side)
+        group = self._groups[book, side] = CollarGroup(self, book, side)
         group.orders[order] = None
         group.assign(*self._first_price(order, contra), "COL-1", "COL-2")
         self.watch(book)
@@ -102,7 +102,8 @@ class Collars(Linked[CollarSettings]):
         if (own := self.group_of(order)) is not None:
             plan.cite("COL-6", *own.rules)
         if (group := self._groups.get((order.book, -order.side))) is not None:
-            plan.cite(*["COL-14"] * order.side.reaches(order.limit, group.price))
+            if order.side.reaches(order.limit, group.price):
+                plan.cite("COL-14")
             self._meet_inside_range(order, group, plan)
 
     @vk.hook(watched=True)
@@ -135,7 +136,8 @@ class Collars(Linked[CollarSettings]):
         group.price = price
         group.note_quotes(order)
         group.start_clock()
-        return vk.Rest(price, (*group.rules, "COL-7", *["COL-8"] * (price != wanted)))
+        rounded = ("COL-8",) if price != wanted else ()
+        return vk.Rest(price, (*group.rules, "COL-7", *rounded))
 
     @vk.hook(watched=True)
     def rest(self, order: vk.Order) -> None:
@@ -153,8 +155,9 @@ class Collars(Linked[CollarSettings]):
     def settle(self, book: vk.Book) -> None:
         groups = [group for side in vk.Side if (group := self._live_group(book, side))]
         self.watch(book, bool(groups))
-        for group in groups if book.state is vk.State.OPEN else ():
-            group.react()
+        if book.state is vk.State.OPEN:
+            for group in groups:
+                group.react()
 
     @vk.hook
     def transition(self, book: vk.Book, state: vk.State) -> None:
@@ -181,7 +184,7 @@ class Collars(Linked[CollarSettings]):
             return own + side * collar, "COL-3"
         return contra, "COL-3"
 
-    def _join(self, group: Group, order: vk.Order) -> vk.Custody | None:
+    def _join(self, group: CollarGroup, order: vk.Order) -> vk.Custody | None:
         """COL-10."""
         group.orders[order] = None
         collar = self.collar(order.book, order.side)
@@ -191,7 +194,7 @@ class Collars(Linked[CollarSettings]):
         group.rules = ("COL-10",)
         return None
 
-    def _meet_inside_range(self, order: vk.Order, group: Group, plan: vk.Plan) -> None:
+    def _meet_inside_range(self, order: vk.Order, group: CollarGroup, plan: vk.Plan) -> None:
         """COL-6: an arriving order that is short of the display, but inside the range."""
         side, price = group.side, order.price if order.resting else order.limit
         if price is None or side.reaches(group.price, price) or not side.reaches(group.edge, price):
@@ -216,7 +219,7 @@ class Collars(Linked[CollarSettings]):
             for side in {vk.Side.SELL, order.side.opposite}
         )
 
-    def _live_group(self, book: vk.Book, side: vk.Side) -> Group | None:
+    def _live_group(self, book: vk.Book, side: vk.Side) -> CollarGroup | None:
         """This side's group, once the orders that have finished are dropped from it."""
         if (group := self._groups.get((book, side))) is None:
             return None

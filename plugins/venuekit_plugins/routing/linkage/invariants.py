@@ -38,12 +38,14 @@ class NoTradeThrough(vk.Invariant["Linkage"]):
     def _check(self, orders: list[vk.Order], sides: tuple[vk.Side, ...], price: vk.Price) -> None:
         if not orders or any(word in o.instructions for o in orders for word in ("iso", "aim")):
             return
-        for side in sides if self.venue.enabled(self.plugin, orders[0].book.option_class) else ():
-            away = self.plugin.away(orders[0].book, side.opposite)
-            self.require(
-                away is None or side * price <= side * away,
-                f"{orders[0].id} at {vk.format_price(price)}, through {vk.format_price(away or 0)}",
-            )
+        order = orders[0]
+        if not self.venue.enabled(self.plugin, order.book.option_class):
+            return
+        for side in sides:
+            away = self.plugin.away(order.book, side.opposite)
+            if away is not None and side * price > side * away:
+                prices = f"{vk.format_price(price)}, through {vk.format_price(away)}"
+                self.require(False, f"{order.id} at {prices}")
 
 
 class NoNewLock(vk.Invariant["Linkage"]):

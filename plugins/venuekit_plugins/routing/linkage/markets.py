@@ -64,7 +64,7 @@ class Report:
     fills: tuple[vk.Interest, ...] = field(validator=validators.instance_of(tuple))
     quote: vk.Interest | None
 
-    def _suits(self, order: RoutedOrder) -> bool:
+    def _is_valid_for(self, order: RoutedOrder) -> bool:
         """Is this something that could have happened to that order?"""
         numbers = [n for i in (*self.fills, self.quote) if i is not None for n in (i.qty, i.price)]
         if not all(type(number) is int and number >= 0 for number in numbers):

@@ -111,15 +111,16 @@ class Linkage(vk.Plugin):
     @vk.command(_AWAY)
     def update(self, away: Away) -> None:
         if (book := self.exchange.find(away.series)) is None:
-            return self.exchange.unlisted(away.series or away.market, away)
+            self.exchange.unlisted(away.series or away.market, away)
+            return
         market, sides = away.market.upper(), {vk.Side.BUY: away.bid, vk.Side.SELL: away.offer}
         if book.ticks.signed or any(q and min(q.qty, q.price) < 0 for q in sides.values()):
-            return self.exchange.reject(market, vk.Refusal("bad-quote"))
+            self.exchange.reject(market, vk.Refusal("bad-quote"))
+            return
         if away.latency is not None:
             self._latencies[market] = away.latency
         for side, interest in sides.items():
             self._post(book, side, market, interest, next(self._serials))
-        return None
 
     @vk.hook
     def admit(self, order: vk.Order) -> None:
@@ -183,7 +184,7 @@ class Linkage(vk.Plugin):
         quote = next((q for q in self.quotes(book, contra) if q.market == name), None)
         report = self._markets.get(name, QuotedMarket(quote)).execute(routed)
         unfilled = routed.qty - sum(fill.qty for fill in report.fills)
-        if not report._suits(routed):
+        if not report._is_valid_for(routed):
             raise ValueError(f"{name} answered {routed} with {report}")
         rules = ("ROUTE-4",) if "ROUTE-4" in self.venue.rules else ()
         plan = vk.Plan()

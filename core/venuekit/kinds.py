@@ -1,0 +1,48 @@
+"""The kinds of value that commands and instructions are declared with."""
+
+from venuekit.script.kinds import (
+    CAPACITY,
+    CLASS,
+    DURATION,
+    FIRM,
+    FLAG,
+    LIVE_ID,
+    NEW_ID,
+    PRICE,
+    QUANTITY,
+    QUOTE,
+    SERIES,
+    SIDE,
+    TERMS,
+    Dice,
+    Kind,
+    Phrase,
+    choice,
+    draw_quote,
+    read_by,
+)
+from venuekit.script.words import Words, pieces
+
+__all__ = [
+    "CAPACITY",
+    "CLASS",
+    "DURATION",
+    "FIRM",
+    "FLAG",
+    "LIVE_ID",
+    "NEW_ID",
+    "PRICE",
+    "QUANTITY",
+    "QUOTE",
+    "SERIES",
+    "SIDE",
+    "TERMS",
+    "Dice",
+    "Kind",
+    "Phrase",
+    "Words",
+    "choice",
+    "draw_quote",
+    "pieces",
+    "read_by",
+]

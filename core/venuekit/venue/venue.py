@@ -1,0 +1,176 @@
+"""A venue: the kernel with a spec's plugins bound to it."""
+
+import os
+import textwrap
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any, TypeVar, cast
+
+from venuekit.assembly import installed
+from venuekit.assembly.binding import Binding, blame
+from venuekit.assembly.loading import load_spec
+from venuekit.assembly.settings import configure
+from venuekit.assembly.spec import VenueSpec
+from venuekit.assembly.wiring import ClassWiring
+from venuekit.kernel.answers import Refusal
+from venuekit.kernel.book import Book, State, normalise_symbol
+from venuekit.kernel.commands import Command
+from venuekit.kernel.events import Event
+from venuekit.kernel.exchange import Exchange
+from venuekit.market import queries
+from venuekit.market.listing import Appoint, ListSeries
+from venuekit.plugin.base import Plugin, S
+from venuekit.plugin.rules import KERNEL, KERNEL_RULES, Rule
+from venuekit.script.cases import read_cases
+from venuekit.script.language import Language
+from venuekit.text.errors import InputError
+
+P = TypeVar("P", bound=Plugin[Any])
+
+
+class Venue:
+    """Commands go in and events come out. Make one with `load` or `of`."""
+
+    def __init__(self, spec: VenueSpec) -> None:
+        self._spec = spec
+        self.name = spec.name
+        self.language = Language(spec.plugins, installed.working_plugins)
+        self.plugins = {plugin.name: _instantiate(plugin) for plugin in spec.ordered()}
+        self.rules = _rulebook(self.plugins.values())
+        self._settings = configure(spec)
+        self._appointed: set[tuple[str, str]] = set()
+        plugins = list(self.plugins.values())
+        self.exchange = Exchange(partial(blame, plugins))
+        self.apply: Callable[[Command], list[Event]] = self.exchange.apply
+        for plugin in plugins:
+            plugin.venue, plugin.exchange = self, self.exchange
+        self._binding = Binding(plugins)
+        self._wirings = {
+            name: ClassWiring(self._binding, plugins, settings)
+            for name, settings in self._settings.items()
+        }
+        self.exchange._general = self._wirings[None]
+        self._handle_commands()
+
+    @classmethod
+    def load(
+        cls, venue: str | os.PathLike[str], plugins: Iterable[str | type[Plugin[Any]]] = ()
+    ) -> "Venue":
+        """A named venue or a venue file, with any further plugins, given by name or class."""
+        return cls(load_spec(venue).adding(plugins))
+
+    @classmethod
+    def of(cls, *plugins: str | type[Plugin[Any]]) -> "Venue":
+        """The smallest venue with these plugins and what they require."""
+        return cls(VenueSpec("custom").adding(plugins))
+
+    def run(self, script: str) -> list[Event]:
+        """Apply a script's commands, once all of them have been read. Its header is ignored."""
+        lines = textwrap.dedent(script.removeprefix("\ufeff").replace("\r\n", "\n")).split("\n")
+        cases = read_cases(lines, "<script>")
+        commands = [step.read(self.language) for case in cases for step in case.steps]
+        return [event for command in commands for event in self.apply(command)]
+
+    def fresh(self) -> "Venue":
+        """A new, empty venue with the same plugins and settings."""
+        return Venue(self._spec)
+
+    def header(self) -> str:
+        """The directives that give a script this same venue, with no venue file."""
+        return "\n".join(self._spec.directives())
+
+    def plugin(self, kind: type[P]) -> P:
+        """This venue's instance of a plugin."""
+        if kind.name not in self.plugins:
+            raise InputError(f"the plugin {kind.name} is not in the venue {self.name}")
+        return cast("P", self.plugins[kind.name])
+
+    def settings(self, plugin: Plugin[S], option_class: str | None = None) -> S:
+        return cast("S", (self._settings.get(option_class) or self._settings[None])[plugin.name])
+
+    def enabled(self, plugin: Plugin[Any], option_class: str) -> bool:
+        """Is the plugin switched on in this class, with all that it requires?"""
+        return plugin.name not in self._wiring(option_class).off
+
+    def _watch(self, plugin: Plugin[Any], book: Book, watching: bool = True) -> None:
+        bit = self._binding.bits["watch", plugin.name]
+        book._tags = book._tags | bit if watching else book._tags & ~bit
+        book._settled = bool(book._wiring[book._tags].settle)
+
+    def appointed(self, firm: str, option_class: str) -> bool:
+        return (firm, option_class) in self._appointed
+
+    def observe(self, observer: Callable[[Event], None]) -> None:
+        """Show each event to `observer` as it is emitted. It must change nothing."""
+        emit = self.exchange.emit
+
+        def tapped(event: Event) -> None:
+            emit(event)
+            observer(event)
+
+        self.exchange.emit = tapped
+
+    def list_series(self, series: ListSeries) -> Book | Refusal:
+        """List a series from within a plugin's command."""
+        symbol, (option_class, kind) = normalise_symbol(series.symbol), series._class_and_kind()
+        query = queries.ShowBook(symbol)
+        if symbol in self.exchange.books or self.exchange.translate(query) is not query:
+            return Refusal("duplicate-series")
+        if series.multiplier < 1 or series.ticks.small < 1 or (series.close or 0) < 0:
+            return Refusal("bad-series")
+        book = self.exchange.books[symbol] = Book(
+            symbol, option_class, series.ticks, self._wiring(option_class),
+            kind, series.multiplier, series.close, State(series.state),
+        )  # fmt: skip
+        book._tags = self._wiring(option_class).always
+        for hook in book._wiring[0].transition:
+            hook(book, book.state)
+        return book
+
+    def _wiring(self, option_class: str) -> ClassWiring:
+        return self._wirings.get(option_class, self._wirings[None])
+
+    def _handle_commands(self) -> None:
+        handlers = self.exchange._handlers
+        handlers[ListSeries] = self._list
+        handlers[Appoint] = lambda c: self._appointed.add((c.firm, c.option_class.upper()))
+        handlers[queries.ShowBook] = lambda c: self._show(c, queries.show_book)
+        handlers[queries.ShowBbo] = lambda c: self._show(c, queries.show_bbo)
+        for plugin in self.plugins.values():
+            for form, method in plugin.commands():
+                if form.type in handlers or self.language.forms[form.keyword] is not form:
+                    raise InputError(f"plugin {plugin.name}: the command {form.keyword} is taken")
+                handlers[form.type] = getattr(plugin, method)
+
+    def _list(self, series: ListSeries) -> None:
+        if isinstance(refusal := self.list_series(series), Refusal):
+            self.exchange.reject(normalise_symbol(series.symbol), refusal)
+
+    def _show(
+        self, query: queries.ShowBook | queries.ShowBbo, show: Callable[[Book, int], Event]
+    ) -> None:
+        if (book := self.exchange.find(query.series)) is None:
+            self.exchange.unlisted(query.series or "-", query)
+        else:
+            self.exchange.emit(show(book, self.exchange.now))
+
+
+def _instantiate(plugin: type[Plugin[Any]]) -> Plugin[Any]:
+    try:
+        return plugin()
+    except Exception as error:
+        hint = "it gets no arguments, and self.venue and self.exchange are set only afterwards"
+        raise InputError(
+            f"plugin {plugin.name} failed in __init__ with {error!r}; {hint}"
+        ) from error
+
+
+def _rulebook(plugins: Iterable[Plugin[Any]]) -> dict[str, tuple[str, Rule]]:
+    """Each rule by its id, with the name of the plugin that declares it."""
+    rules = {rule.id: (KERNEL, rule) for rule in KERNEL_RULES}
+    for plugin in plugins:
+        for rule in plugin.rules:
+            if rule.id in rules:
+                raise InputError(f"{rules[rule.id][0]} and {plugin.name} both declare {rule.id}")
+            rules[rule.id] = plugin.name, rule
+    return rules

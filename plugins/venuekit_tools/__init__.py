@@ -1,0 +1,1 @@
+"""What drives a venue: the FIX server, the journal, replay, simulation and pages."""

@@ -1,0 +1,1 @@
+"""The journal: a durable record of a venue's commands and events."""

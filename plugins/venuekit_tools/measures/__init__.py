@@ -1,0 +1,1 @@
+"""Measuring a run: spreads, fill rates, and prices over time."""

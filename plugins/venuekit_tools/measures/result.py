@@ -1,0 +1,28 @@
+"""What one run measured, as plain data that can pass between processes."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from attrs import define, field
+
+from venuekit_tools.measures.meter import Meter
+
+
+@define
+class Result:
+    file: str
+    venue: str
+    summary: dict[str, Any] = field(factory=dict)
+    charts: dict[str, list[tuple[Any, ...]]] = field(factory=dict)
+    words: dict[str, str] = field(factory=dict)  # each rule's text
+    error: str | None = None
+    bad_input: bool = False
+
+    @classmethod
+    def measured(cls, file: str, venue: str, meter: Meter, counts: Mapping[str, int]) -> "Result":
+        words = {id: rule.text for id, (_, rule) in meter.venue.rules.items()}
+        return cls(file, venue, {**counts, **meter.summary()}, meter.charts(), words)
+
+    def record(self) -> dict[str, Any]:
+        outcome = self.summary if self.error is None else {"error": self.error}
+        return {"file": self.file, "venue": self.venue, **outcome}

@@ -1,0 +1,1 @@
+"""What a long run shows and writes: progress, tables, and files."""

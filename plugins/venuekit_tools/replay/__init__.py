@@ -1,0 +1,1 @@
+"""`venuekit replay`: running files of order flow through venues."""

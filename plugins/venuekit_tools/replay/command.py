@@ -1,0 +1,101 @@
+"""`venuekit replay`."""
+
+import json
+from collections.abc import Sequence
+from contextlib import ExitStack
+from itertools import groupby, product
+
+import click
+from attrs import evolve
+
+from venuekit_tools.measures.comparison import short_names
+from venuekit_tools.measures.result import Result
+from venuekit_tools.output.files import atomic_write, refuse_overwriting
+from venuekit_tools.output.progress import progress_bar
+from venuekit_tools.output.table import print_measures
+from venuekit_tools.replay import dispatch
+from venuekit_tools.replay.files import join_trades, locate_file, locate_venues
+from venuekit_tools.replay.job import Job
+
+
+def _print(results: Sequence[Result], as_json: bool) -> None:
+    if as_json:
+        records = [result.record() for result in results]
+        click.echo(json.dumps(records[0] if len(records) == 1 else {"runs": records}))
+        return
+    names = short_names(result.file for result in results)
+    finished = (result for result in results if result.error is None)
+    for index, (file, runs) in enumerate(groupby(finished, lambda result: result.file)):
+        if index:
+            click.echo()
+        print_measures(names[file], [(run.venue, run.summary) for run in runs])
+
+
+@click.command()
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@click.option("--venue", "names", multiple=True, metavar="V", help="Repeat it to compare venues.")
+@click.option("--format", help="The reader to use, if a file is not recognised.")
+@click.option("--json", "as_json", is_flag=True, help="Print the summary as one JSON object.")
+@click.option("--html", metavar="OUT", help="Write the charts and the comparison as one page.")
+@click.option("--trades", "trades_file", metavar="OUT", help="Write every trade as CSV.")
+@click.option("--check", is_flag=True, help="Check every invariant after every command.")
+@click.option("--jobs", "most", type=click.IntRange(1, 256), metavar="N", help="Use N processes.")
+@click.option("--scheduler", metavar="ADDRESS", help="Send the jobs to this Dask cluster.")
+def replay(
+    files: tuple[str, ...],
+    names: tuple[str, ...],
+    format: str | None,
+    as_json: bool,
+    html: str | None,
+    trades_file: str | None,
+    check: bool,
+    most: int | None,
+    scheduler: str | None,
+) -> None:
+    """Run files of order flow through venues, and measure what happens.
+
+    A FILE is an order CSV, a LOBSTER message file or a script, gzipped or not.
+    """
+    if most and scheduler:
+        raise click.UsageError("give --jobs or --scheduler, not both")
+    refuse_overwriting([*files, *names], [html, trades_file])
+    venues = locate_venues(names)
+    with ExitStack() as stack:
+        shared = len(venues) * len(files) > 1 or bool(most or scheduler)
+        paths = {file: locate_file(file, shared, stack) for file in dict.fromkeys(files)}
+        jobs = [
+            Job(paths[file], "<stdin>" if file == "-" else file, *venue, format, check, bool(html))
+            for file, venue in product(files, venues)
+        ]
+        page, rows = (out and stack.enter_context(atomic_write(out)) for out in (html, trades_file))
+        if rows:
+            jobs = [evolve(job, trades=f"{rows}.{index}") for index, job in enumerate(jobs)]
+        label = files[0] if len(files) == 1 else f"{len(files)} files"
+        with progress_bar(label, len(jobs)) as progress:
+            if scheduler:
+                results = dispatch.on_cluster(jobs, progress, scheduler)
+            elif most and most > 1:
+                results = dispatch.over_processes(jobs, progress, most)
+            else:
+                results = dispatch.in_turn(jobs, progress)
+        failures = [result for result in results if result.error is not None]
+        status = max((2 if result.bad_input else 1 for result in failures), default=0)
+        if len(results) > 1 or not failures:
+            _print(results, as_json)
+        for problem in dict.fromkeys(_problem(result, len(venues)) for result in failures):
+            click.echo(f"{click.style('error:', fg='red', bold=True)} {problem}", err=True)
+        if len(failures) == len(results):
+            raise SystemExit(status)
+        if rows:
+            join_trades(rows, jobs, results)
+        if page:
+            from venuekit_tools.pages.flow_page import flow_page
+
+            page.write_text(flow_page("Replay", results), "utf-8", "replace")
+    raise SystemExit(status)
+
+
+def _problem(result: Result, venues: int) -> str:
+    if venues > 1 and not result.bad_input:
+        return f"{result.error} (on {result.venue})"
+    return f"{result.error}"

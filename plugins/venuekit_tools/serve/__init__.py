@@ -1,0 +1,1 @@
+"""`venuekit serve`: a venue on a socket."""

@@ -1,0 +1,84 @@
+"""`venuekit serve`."""
+
+from contextlib import closing
+from functools import partial
+
+import click
+
+import venuekit as vk
+from venuekit_tools.journal.store import Journal
+from venuekit_tools.serve.setup import read_setup
+
+
+@click.command()
+@click.option(
+    "--venue", "name", metavar="V", help="A name or file. By default, the set-up script's."
+)
+@click.option(
+    "--setup", metavar="FILE", help="A script that lists the series, run once at the start."
+)
+@click.option("--port", type=click.IntRange(0, 65535), required=True, help="0 takes any free one.")
+@click.option("--journal", "path", metavar="FILE", required=True, help="Made if it is not there.")
+@click.option(
+    "--comp-id", metavar="ID", default="VENUE", show_default=True, help="The venue's own."
+)
+@click.option("--client", "clients", metavar="ID", multiple=True, required=True, help="Repeat it.")
+@click.option(
+    "--host", default="127.0.0.1", show_default=True, help="Beyond loopback needs passwords."
+)
+@click.option("--passwords", metavar="FILE", help="Lines of CLIENT=PASSWORD.")
+@click.option("--tls-cert", metavar="FILE", help="Accept only TLS, with this PEM certificate.")
+@click.option("--tls-key", metavar="FILE", help="Its key, if that is in another file.")
+@click.option(
+    "--max-rate", type=click.IntRange(1), metavar="N", help="Messages a second, each client."
+)
+@click.option("--max-connections", type=click.IntRange(1), metavar="N")
+def serve(
+    name: str | None,
+    setup: str | None,
+    port: int,
+    path: str,
+    comp_id: str,
+    clients: tuple[str, ...],
+    host: str,
+    passwords: str | None,
+    tls_cert: str | None,
+    tls_key: str | None,
+    max_rate: int | None,
+    max_connections: int | None,
+) -> None:
+    """Serve a venue over FIX 4.4 and 4.2, with a journal that survives a crash.
+
+    Script commands typed on standard input go to the venue too.
+    """
+    import asyncio
+
+    from venuekit_tools.journal.venue import JournalledVenue
+    from venuekit_tools.serve import access
+    from venuekit_tools.serve.fix.gateway import Gateway
+    from venuekit_tools.serve.fix.session import Acceptor, Limits, StoreError
+    from venuekit_tools.serve.server import Server, say
+
+    access.check_comp_id(comp_id)
+    allowed, tls = access.passwords(clients, passwords, host), access.tls(tls_cert, tls_key)
+    usual = Limits()
+    limits = Limits(
+        connections=max_connections or max(usual.connections, 2 * len(clients)),
+        messages_per_second=max_rate or usual.messages_per_second,
+    )
+    make_venue, commands = read_setup(setup, name)
+    try:
+        with closing(Journal(path)) as journal:
+            gateway = Gateway(
+                JournalledVenue(make_venue, journal), commands, partial(say, error=True)
+            )
+            if absent := gateway.clients() - allowed.keys():
+                raise vk.InputError(
+                    f"{min(absent)} has live orders, so it must be a --client", path
+                )
+            server = Server(gateway, Acceptor(comp_id, allowed, journal, limits))
+            asyncio.run(server.serve(host, port, tls))
+    except StoreError as error:
+        raise click.ClickException(
+            f"{error} Nothing that was not stored has been acknowledged."
+        ) from None

@@ -1,0 +1,54 @@
+"""What the session layer needs from around it: a durable store, and an application."""
+
+from collections.abc import Iterator, Sequence
+from typing import Protocol, TypeAlias
+
+from attrs import define
+
+from venuekit_tools.journal.records import Numbers as Numbers
+from venuekit_tools.journal.records import StoreError as StoreError
+
+Fields: TypeAlias = Sequence[tuple[int, str]]
+
+
+@define
+class Message:
+    """An incoming message: its type, and its header and body fields in the order they came."""
+
+    type: str
+    fields: Fields
+
+    def get(self, tag: int) -> str | None:
+        """The first value of this tag."""
+        return next((value for each, value in self.fields if each == tag), None)
+
+
+class Store(Protocol):
+    """Nothing given to it counts until `commit` returns. Any method may raise `StoreError`."""
+
+    def numbers(self, client: str) -> Numbers: ...
+    def save_numbers(self, client: str, numbers: Numbers) -> None: ...
+    def save_message(self, client: str, number: int, message: bytes) -> None: ...
+    def messages(self, client: str, first: int, most: int) -> Iterator[tuple[int, bytes]]:
+        """Up to `most` saved messages from number `first` on, in order."""
+
+    def forget_messages(self, client: str) -> None: ...
+    def commit(self) -> None: ...
+
+
+class Reject(Exception):
+    """The application cannot read a message: answer with a session-level Reject."""
+
+    def __init__(self, tag: int, reason: int, text: str) -> None:
+        super().__init__(text)
+        self.tag = tag
+        self.reason = reason  # SessionRejectReason (373)
+
+
+class Unsupported(Exception):
+    """The application does not handle this type of message: answer with a business reject."""
+
+
+class Application(Protocol):
+    def receive(self, client: str, message: Message) -> None:
+        """Take one application message, in sequence. May raise `Reject` or `Unsupported`."""

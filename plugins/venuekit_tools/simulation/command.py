@@ -1,0 +1,83 @@
+"""`venuekit simulate`."""
+
+import json
+from contextlib import ExitStack
+from pathlib import Path
+from typing import IO
+
+import click
+
+import venuekit as vk
+from venuekit_conformance import Checker, InvariantError
+from venuekit_tools.measures.meter import Meter
+from venuekit_tools.measures.result import Result
+from venuekit_tools.output import trades
+from venuekit_tools.output.files import atomic_write, refuse_overwriting
+from venuekit_tools.output.table import print_measures
+from venuekit_tools.readers import Apply
+from venuekit_tools.readers.chain import read_chain
+from venuekit_tools.simulation.run import NOTICE, run_traders, saving
+from venuekit_tools.simulation.traders import Traders
+
+
+@click.command()
+@click.argument("chain")
+@click.option("--venue", "name", default="edgx", metavar="V", show_default=True)
+@click.option("--seed", type=int, default=0, show_default=True)
+@click.option("--orders", type=click.IntRange(0), default=5000, show_default=True)
+@click.option("--json", "as_json", is_flag=True, help="Print the summary as one JSON object.")
+@click.option("--html", metavar="OUT", help="Write the charts and the measures as one page.")
+@click.option(
+    "--save", metavar="OUT", help="Write the flow as a script, to replay on other venues."
+)
+@click.option("--trades", "trades_file", metavar="OUT", help="Write every trade as CSV.")
+@click.option(
+    "--check/--no-check", default=True, help="Check invariants after each command, or not."
+)
+def simulate(
+    chain: str,
+    name: str,
+    seed: int,
+    orders: int,
+    as_json: bool,
+    html: str | None,
+    save: str | None,
+    trades_file: str | None,
+    check: bool,
+) -> None:
+    """Run seeded, synthetic options flow on the series of a Cboe delayed-quote download."""
+    refuse_overwriting([chain, name], [html, save, trades_file])
+    venue, listings = vk.Venue.load(name), read_chain(chain)
+    meter = Meter(venue, Checker(venue).apply if check else None, charts=bool(html))
+    apply: Apply = meter.apply
+    with ExitStack() as stack:
+
+        def draft(path: str) -> IO[str]:
+            drafted = stack.enter_context(atomic_write(path))
+            return stack.enter_context(
+                drafted.open("w", encoding="utf-8", errors="replace", newline="")
+            )
+
+        page = draft(html) if html else None
+        if save:
+            apply = saving(apply, venue, name, draft(save))
+        if trades_file:
+            (rows := draft(trades_file)).write(",".join(trades.COLUMNS) + "\r\n")
+            venue.observe(trades.TradeWriter(rows, chain, venue.name))
+        try:
+            run_traders(Traders(listings, venue, apply, seed), chain, len(listings), orders)
+        except InvariantError as error:
+            stack.close()  # the saved flow ends with the command that broke it
+            raise click.ClickException(str(error)) from None
+        result = Result.measured(chain, venue.name, meter, {})
+        if page is not None:
+            from venuekit_tools.pages.flow_page import flow_page
+
+            page.write(flow_page("Simulation", [result], NOTICE))
+    if as_json:
+        click.echo(
+            json.dumps({**result.record(), "synthetic": True, "seed": seed, "checked": check})
+        )
+    else:
+        print_measures(Path(chain).name, [(venue.name, result.summary)])
+        click.echo(f"\n{NOTICE} Every invariant held." if check else f"\n{NOTICE}")

@@ -1,0 +1,189 @@
+"""A restart carries on from the journal, or says why it cannot."""
+
+import sqlite3
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+
+import pytest
+
+from serve_support import (
+    BUY,
+    C100,
+    SELL,
+    SETUP,
+    Desk,
+    cancel,
+    cross,
+    flags,
+    order,
+    pick,
+    quotes,
+    spread,
+    status,
+)
+from venuekit_tools.serve.fix.session import Acceptor
+
+pytest_plugins = ["serve_fixtures"]
+
+
+def test_a_restart_keeps_books_and_numbers_and_resends_what_was_missed(serve):
+    server = serve()
+    maker = server.logged_on("A")
+    maker.ask(order("1", SELL, 5, "1.00"))
+    maker.logout()
+    missed = maker.next_in
+    server.logged_on("B").ask(order("1", BUY, 2, "1.00"))
+    server.kill()
+
+    server = serve()
+    maker.connect(server.port)
+    assert pick([maker.logon()], 35, 34) == [f"A {missed + 1}"]
+    resent = maker.ask(("2", {7: missed, 16: 0}))
+    assert pick(resent, 35, 43, 150, 32) == ["8 Y F 2", "4 Y - -"]
+    assert pick(maker.ask(cancel("2", "1")), 150, 14) == ["4 2"]
+
+
+def test_a_timer_that_fell_due_while_it_was_down_fires_at_the_start(serve):
+    desk = Desk("venue.db")  # whose clock is years behind the server's
+    desk.ask("A", cross("1", "2", 5, "1.00"))
+    desk.journal.commit()
+    desk.journal.close()
+    trader = serve().logged_on("A")
+    resent = trader.ask(("2", {7: 1, 16: 0}))
+    assert pick(resent, 35, 11, 39) == ["8 1 2", "8 2 2", "4 - -"]
+
+
+def test_the_clock_never_goes_back(desk):
+    desk.wait("1h")
+    desk.operate("wait 1h")
+    desk.now -= 10**12
+    desk.restart()
+    desk.ask("A", cross("1", "2", 5, "1.00"))
+    desk.wait("100ms")
+    assert pick(desk.take("A"), 39) == ["2", "2"]
+
+
+def test_an_export_conforms_and_can_be_taken_while_serving(serve, cli):
+    server = serve()
+    trader = server.logged_on("A")
+    for message in (
+        quotes("Q", ("E", C100, "5@2.00", "5@2.20"), ("F", "no such", "1@1", None)),
+        order('odd "id" #\xe9\x85\n', SELL, 2, "2.00", {55: C100}),
+        cross("1", "2", 5, "2.10"),
+        spread("3", BUY, 1, "-0.50"),
+        order("4", BUY, 1, "1.01"),
+    ):
+        assert "3" not in pick(trader.ask(message), 35)
+    Path("export.vk").write_text(script := cli("export", "venue.db").stdout, encoding="utf-8")
+    assert "  traded " in script and "\nwait " in script
+    cli("conform", "export.vk")
+
+    second = serve(listening=False)
+    assert second.finished() == 2 and "in use by another server" in second.lines[0]
+    assert pick(trader.ask(status("3")), 39)[-1] == "0"
+
+
+def sql(statement):
+    with closing(sqlite3.connect("venue.db", isolation_level=None)) as db:
+        db.execute(statement)
+
+
+@pytest.fixture
+def refusal(serve, cli, monkeypatch):
+    """What `serve` says as it refuses a journal, which it must leave as it was."""
+    monkeypatch.setattr(Acceptor, "start", lambda *_: pytest.fail("it was about to listen"))
+
+    def refusal(*more):
+        before = Path("venue.db").read_bytes()
+        said = cli(*flags(*more), status=2).stderr
+        assert Path("venue.db").read_bytes() == before
+        return said
+
+    return refusal
+
+
+@pytest.fixture
+def stored(serve):
+    desk = Desk("venue.db")
+    desk.ask("D", order("1", BUY, 5, "1.00"))
+    desk.journal.commit()
+    desk.journal.close()
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        ("UPDATE entries SET events = replace(events, '5@', '6@')", "replay differs at entry 6"),
+        ("UPDATE entries SET command = 'dance' WHERE number = 2", "entry 2 (dance): it now fails"),
+        ("PRAGMA user_version = 2", "in format 2, and this venuekit reads 1"),
+        ("SELECT 1", "D has live orders, so it must be a --client"),
+    ],
+)
+def test_a_journal_that_cannot_be_carried_on(stored, refusal, change, said):
+    sql(change)
+    assert said in refusal()
+
+
+def test_another_venue_or_set_up(stored, refusal):
+    assert "the venue differs" in refusal("--venue", "plain")
+    Path("setup.vk").write_text(f"venue edgx\nset aim.period=50ms\n{SETUP}")
+    assert "the venue differs" in refusal()
+    Path("setup.vk").write_text(f"venue edgx\n{SETUP}series ABC\n")
+    assert "the set-up script differs" in refusal()
+
+
+@pytest.mark.parametrize("content", [b"x", b"series XYZ\n" * 99, b"SQLite format 3\0" * 99, None])
+def test_a_file_that_is_no_journal(refusal, cli, content):
+    if content is None:
+        sql("CREATE TABLE theirs (x)")
+    else:
+        Path("venue.db").write_bytes(content)
+    assert "not a venuekit journal" in refusal()
+    assert "not a venuekit journal" in cli("export", "venue.db", status=2).stderr
+    assert [file.name for file in Path().glob("venue.db*")] == ["venue.db"]
+
+
+def test_a_journal_that_is_cut_short(stored, refusal, cli):
+    Path("venue.db").write_bytes(Path("venue.db").read_bytes()[:6000])
+    assert "malformed" in refusal()
+    assert "malformed" in cli("export", "venue.db", status=2).stderr
+
+
+def test_a_path_that_cannot_be_a_journal(serve, cli):
+    for path in ".", "nowhere/venue.db":
+        assert "cannot be used" in cli(*flags("--journal", path), status=2).stderr
+    cli("export", "venue.db", status=2)
+    assert not Path("venue.db").exists()
+
+
+def test_a_set_up_that_is_rejected_can_be_corrected(serve, cli):
+    Path("setup.vk").write_text(f"venue edgx\n{SETUP}series XYZ\n")
+    assert "was rejected: duplicate-series" in cli(*flags(), status=2).stderr
+    Desk("venue.db").journal.close()
+
+
+def room_for(size):
+    resource = pytest.importorskip("resource")
+    return partial(resource.setrlimit, resource.RLIMIT_FSIZE, (size, size))
+
+
+def test_a_full_disk_stops_it_with_nothing_acknowledged_that_was_not_stored(serve):
+    server = serve(before=room_for(300_000))
+    trader, acknowledged = server.logged_on("A"), []
+    for name in range(1000):
+        trader.send(*order(name, BUY, 1, "1.00"))
+        if (answer := trader.receive()) is None:
+            break
+        acknowledged.append(answer.get(11))
+    assert server.finished() == 1 and "is the disk full?" in server.lines[-1]
+    assert acknowledged
+
+    trader = serve().connect("A")
+    trader.logon(reset=True)
+    assert {trader.ask(status(name))[0].get(39) for name in acknowledged} == {"0"}
+
+
+def test_a_disk_that_is_full_from_the_start(serve):
+    server = serve(before=room_for(1000), listening=False)
+    assert server.finished() == 1 and "is the disk full?" in server.lines[-1]
