@@ -9,6 +9,7 @@ import throughput
 
 BENCHMARKS = {
     "peers": throughput.peers,
+    "rules": throughput.rules,
     "latency": throughput.latency,
     "scaling": scaling.scaling,
     "memory": footprint.memory,

@@ -23,7 +23,6 @@ def peers() -> Iterator[str]:
         "a bare Python book": engines.bare,
         "liquibook": engines.liquibook,
         "plain": engines.venuekit("plain"),
-        "edgx without pro-rata": engines.venuekit(EDGX),
         "pyorderbook": engines.pyorderbook,
         "lightmatchingengine": engines.lightmatchingengine,
     }
@@ -37,8 +36,28 @@ def peers() -> Iterator[str]:
     for name, own in rates.items():
         ratio = timing.median_ratio(own, rates["liquibook"])
         yield f"{name}: {statistics.median(own):,.0f} a second, {ratio:.2f} x liquibook"
-    ratio = timing.median_ratio(rates["edgx without pro-rata"], rates["plain"])
-    yield f"edgx without pro-rata: {ratio:.2f} x plain"
+
+
+def rules() -> Iterator[str]:
+    """What loading rules costs, on a flow that asks for none of them."""
+    messages = list(flow.messages(100_000))
+    distant = "away BOX 1@0.01 x 1@900.00"
+    venues = {
+        "plain": ("plain", ""),
+        "edgx without pro-rata": (EDGX, ""),
+        "edgx without pro-rata, one distant away quote": (EDGX, distant),
+        "edgx": ("edgx", ""),
+        "edgx, one distant away quote": ("edgx", distant),
+    }
+
+    def rate(name: str, script: str) -> float:
+        (venue := engines.listed(name)).run(script)
+        return len(messages) / timing.seconds(lambda: engines.play(venue, messages))
+
+    rates = timing.interleaved({label: partial(rate, *made) for label, made in venues.items()})
+    for label, own in rates.items():
+        ratio = timing.median_ratio(own, rates["plain"])
+        yield f"{label}: {statistics.median(own):,.0f} a second, {ratio:.2f} x plain"
 
 
 def options_flow() -> list[vk.Command]:

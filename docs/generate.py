@@ -140,7 +140,7 @@ def _example(name: str) -> Iterator[str]:
 def _rules(rules: Iterable[vk.Rule]) -> Iterator[str]:
     for rule in rules:
         source = "Assumed" if rule.source is vk.Source.ASSUMED else f"From a {rule.source}"
-        yield f"### {rule.id}\n\n{rule.text}\n"
+        yield f"### {rule.id}\n\n**{rule.summary}**\n\n{rule.text}\n"
         if rule.assumed:
             yield f"**Assumed:** {rule.assumed}\n"
         joint = "; see " if rule.source is vk.Source.ASSUMED else ": "

@@ -60,16 +60,18 @@ def _no_behaviour(tree: ast.AST) -> Iterator[Any]:
         yield from filter(None, (getattr(node, field, None) for field in ("annotation", "returns")))
         if isinstance(node, ast.ClassDef):
             bases = " ".join(map(ast.unparse, node.bases))
-            yield from [node] * ("Invariant" in bases or "Protocol" in bases)
+            unseen = "Invariant" in bases or "Protocol" in bases
         elif isinstance(node, ast.FunctionDef | ast.Lambda):
             drawing = any(argument.arg == "dice" for argument in node.args.args)
-            yield from [node] * (drawing or getattr(node, "name", "") == "__repr__")
+            unseen = drawing or getattr(node, "name", "") == "__repr__"
         elif isinstance(node, ast.If):
-            yield from [node] * (ast.unparse(node.test) == "TYPE_CHECKING")
+            unseen = ast.unparse(node.test) == "TYPE_CHECKING"
         elif isinstance(node, ast.keyword):
-            yield from [node] * (node.arg in ("weight", "weakref_slot", "repr"))
+            unseen = node.arg in ("weight", "weakref_slot", "repr")
         else:
-            yield from [node] * isinstance(node, ast.Assert)
+            unseen = isinstance(node, ast.Assert)
+        if unseen:
+            yield node
 
 
 def _holds(node: Any, position: tuple[int, int]) -> bool:

@@ -44,9 +44,10 @@ def _suite(case: Case) -> str:
     return os.path.basename(os.path.dirname(case.header.file))
 
 
-def _survivors(
+def _unkilled(
     waiting: list[Mutant], cases: Sequence[Case], jobs: int, most: int | None
-) -> Iterator[Mutant]:
+) -> Iterator[tuple[Mutant, bool]]:
+    """Each mutant that no case kills, and whether it compiles."""
     reach = trial.trace(cases, {str(mutant.path) for mutant in waiting})
     live, running = trial.functions(), dict[int, Mutant]()
     waiting = waiting[::-1]
@@ -61,8 +62,8 @@ def _survivors(
             running[pid] = mutant
         pid, status = os.wait()
         mutant = running.pop(pid)
-        if not status:
-            yield mutant
+        if os.waitstatus_to_exitcode(status) in (0, trial.DOES_NOT_COMPILE):
+            yield mutant, not status
         else:
             with (KILLED / mutant.owner).open("a", encoding="utf-8") as record:
                 record.write(mutant.name + "\n")
@@ -85,9 +86,12 @@ def main() -> None:
     suites = list(totals) if asked.own else discovery.every_suite()
     cases = discovery.cases(file for suite in suites for file in discovery.files(suite))
     survived: Counter[str] = Counter()
-    for mutant in _survivors(
+    for mutant, compiles in _unkilled(
         [m for m in everything if m.name not in killed], cases, asked.jobs, asked.most
     ):
+        if not compiles:
+            totals[mutant.owner] -= 1
+            continue
         survived[mutant.owner] += 1
         print(f"survived, line {mutant.line}: {mutant.name}", flush=True)
     for owner, total in [*totals.items(), ("all", totals.total())]:

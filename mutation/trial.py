@@ -18,6 +18,7 @@ from venuekit_conformance import runner
 
 SECONDS_FOR_A_CASE = 10
 MOST_MEMORY = 2 << 30
+DOES_NOT_COMPILE = 3  # an exit status: no case can take the credit for such a mutant
 
 Reach = dict[tuple[str, int], set[int]]  # for each line of source, the cases that run it
 
@@ -80,7 +81,10 @@ def run(mutant: Mutant, cases: Iterator[Case], live: list[FunctionType]) -> NoRe
         gc.freeze()
         resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
         signal.alarm(SECONDS_FOR_A_CASE)
-        module, judge = compile(mutant.source(), str(mutant.path), "exec"), runner
+        try:
+            module, judge = compile(mutant.source(), str(mutant.path), "exec"), runner
+        except SyntaxError:
+            os._exit(DOES_NOT_COMPILE)
         if mutant.statement is None:
             judge = _import_again(module)
         else:

@@ -79,5 +79,13 @@ def rules(plugin: str | None, as_json: bool, verbose: bool) -> None:
             }
             listed = [{"file": h.file, "line": h.number, "title": h.title} for h in cases]
             click.echo(
-                json.dumps(record | {"text": rule.text, "assumed": rule.assumed, "cases": listed})
+                json.dumps(
+                    record
+                    | {
+                        "text": rule.text,
+                        "summary": rule.summary,
+                        "assumed": rule.assumed,
+                        "cases": listed,
+                    }
+                )
             )

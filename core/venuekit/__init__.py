@@ -42,7 +42,7 @@ from venuekit.script.forms import Form, Instruction, Option
 from venuekit.text.errors import InputError
 from venuekit.text.files import TextFile
 from venuekit.text.numbers import Duration, duration, format_price, price
-from venuekit.venue.causes import explain
+from venuekit.venue.causes import explain, why
 from venuekit.venue.scripts import Script, read_scripts
 from venuekit.venue.venue import Venue
 
@@ -127,4 +127,5 @@ __all__ = [
     "read_scripts",
     "to_json",
     "to_text",
+    "why",
 ]

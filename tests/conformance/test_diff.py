@@ -20,7 +20,7 @@ def test_a_file_shows_the_first_parting_with_the_rule(cli, write):
     other = str(VENUES / "cboe-2019.toml")
     output = cli("diff", "edgx", other, write("aon.vk", SCRIPT), status=1).output
     assert "edgx and cboe-2019 part at aon.vk:3\nsell B 1@1.10" in output
-    assert re.search(r"- repriced A 1.05 +price-adjust PA-3", output)
+    assert re.search(r"- repriced A 1.05 +# PA-3: A displayed order", output)
     assert "cancel" not in output
     assert " \n" not in output
 
@@ -35,7 +35,7 @@ def test_with_no_difference_it_says_how_much_it_tried(cli, write):
     [
         (VENUES / "cboe-2019.toml", r"^(buy|sell) .* aon"),
         (VENUES / "aon-ioc-only.toml", "AON-10"),
-        (VENUES / "bzx-sliding.toml", "price-adjust PA-"),
+        (VENUES / "bzx-sliding.toml", "# PA-"),
         ("plain", "on plain"),
         ("no-pro-rata.toml", "PRO-1"),
         ("slow-aim.toml", "^aim "),

@@ -9,27 +9,31 @@ import venuekit as vk
 from venuekit.assembly.directives import spec_for_case
 from venuekit.assembly.spec import VenueSpec
 from venuekit.script.cases import Header, scan
-from venuekit.venue.causes import explanation
+from venuekit.venue.commentary import Commentary
 from venuekit_conformance.exploring.differences import Pair, find_difference
 from venuekit_conformance.runner import checked_spec
 
 
-def _differing_events(venues: Pair, results: Sequence[list[vk.Event]]) -> Iterator[str]:
-    """Each side's events for one command, with the rules behind those that the other lacks."""
-    texts = [[(event.time, vk.to_text(event)) for event in events] for events in results]
-    blocks = SequenceMatcher(None, texts[0], texts[1], autojunk=False).get_matching_blocks()
-    timed = [[text for _, text in side] for side in texts]
+def _differing_events(
+    venues: Pair, results: Sequence[list[vk.Event]], commentary: Commentary
+) -> Iterator[str]:
+    """Each side's events for one command, with the reasons for those that the other lacks."""
+    timed = [[(event.time, vk.to_text(event)) for event in events] for events in results]
+    blocks = SequenceMatcher(None, timed[0], timed[1], autojunk=False).get_matching_blocks()
+    only_times_differ = [text for _, text in timed[0]] == [text for _, text in timed[1]]
     for side, (venue, events) in enumerate(zip(venues, results, strict=True)):
         shared = {block[side] + offset for block in blocks for offset in range(block.size)}
-        yield click.style(f"# on {venue.name}:" + " nothing happens" * (not events), bold=True)
-        for index, event in enumerate(events):
-            text = timed[side][index] + f" (at {event.time}ns)" * (timed[0] == timed[1])
+        heading = f"# on {venue.name}:" if events else f"# on {venue.name}: nothing happens"
+        yield click.style(heading, bold=True)
+        for index, (time, text) in enumerate(timed[side]):
+            if only_times_differ:
+                text += f" (at {time}ns)"
             if index in shared:
                 yield f"#     {text}"
-            else:
-                why = explanation(venue, event)
-                marked = click.style(f"{'-+'[side]} {text}", fg=("red", "green")[side])
-                yield f"#   {marked}{' ' * (34 - len(text))}  {why}".rstrip()
+                continue
+            marked = click.style(f"{'-+'[side]} {text}", fg=("red", "green")[side])
+            beside, *beneath = commentary.comment(venue, events[index], 6 + len(text), "#")
+            yield from (f"#   {marked}{beside}", *beneath)
 
 
 def _over_file(specs: Sequence[VenueSpec], file: str) -> bool:
@@ -42,7 +46,9 @@ def _over_file(specs: Sequence[VenueSpec], file: str) -> bool:
         results, commands = [a.apply(command), b.apply(command)], commands + 1
         if results[0] != results[1]:
             click.echo(f"# {a.name} and {b.name} part at {source.name}:{item.line.number}")
-            click.echo("\n".join([item.line.text, *_differing_events((a, b), results)]))
+            commentary = Commentary()
+            events = list(_differing_events((a, b), results, commentary))
+            click.echo("\n".join([item.line.text, *events, *commentary.sources()]))
             return True
     click.echo(f"no difference in the {commands:,} commands of {source.name}")
     return False
@@ -54,11 +60,14 @@ def _over_search(specs: Sequence[VenueSpec], seed: int, steps: int) -> bool:
         return False
     a, b = vk.Venue(specs[0]), vk.Venue(specs[1])
     click.echo(f"# {a.name} and {b.name} trade or rest differently after this script")
+    commentary = Commentary()
     for command in commands:
         results = [a.apply(command), b.apply(command)]
         click.echo(a.language.write(command))
         if results[0] != results[1]:
-            click.echo("\n".join(_differing_events((a, b), results)))
+            click.echo("\n".join(_differing_events((a, b), results, commentary)))
+    for line in commentary.sources():
+        click.echo(line)
     return True
 
 

@@ -15,6 +15,7 @@ DEFAULT_VENUE = "edgx"
 MAX_EXTENDS = 16
 
 _KEYS = ("extends", "plugins", "with", "without", "classes", "expected-failures")
+_BORROWS = "borrows-from"  # a list; a table of this name would be a plugin's settings
 
 
 def load_spec(
@@ -29,13 +30,14 @@ def load_spec(
         raise InputError(f"extends goes deeper than the limit of {MAX_EXTENDS} files")
     file = VenueFile(path)
     for key, value in file.table.items():
-        if key not in _KEYS and not isinstance(value, dict):
-            raise file.place(key).error(unknown("key", key, _KEYS))
+        if key not in (*_KEYS, _BORROWS) and not isinstance(value, dict):
+            raise file.place(key).error(unknown("key", key, (*_KEYS, _BORROWS)))
     spec = _choose_plugins(file, _base(file, path, via))
     return evolve(
         spec.setting(_settings(file)),
         name=path.stem,
         expected_failures={**spec.expected_failures, **expected_failures(file)},
+        borrows_from=_borrows_from(file, spec),
     )
 
 
@@ -87,9 +89,18 @@ def _choose_plugins(file: VenueFile, spec: VenueSpec) -> VenueSpec:
     return spec
 
 
+def _borrows_from(file: VenueFile, base: VenueSpec) -> tuple[str, ...]:
+    names = file.table.get(_BORROWS, {})
+    if isinstance(names, dict):
+        return base.borrows_from
+    if not isinstance(names, list) or not all(isinstance(n, str) and n.strip() for n in names):
+        raise file.place(_BORROWS).error(f'{_BORROWS} must be a list of names, as in ["EDGX"]')
+    return tuple(name.strip() for name in names)
+
+
 def _settings(file: VenueFile) -> Iterable[Setting]:
     for key, table in file.table.items():
-        if key not in _KEYS:
+        if key not in _KEYS and isinstance(table, dict):
             yield from file.settings(key, table)
     for name, plugins in file.section(file.table.get("classes", {}), "classes").items():
         for plugin, table in file.section(plugins, "classes", name).items():

@@ -17,6 +17,7 @@ class VenueSpec:
     plugins: tuple[PluginClass, ...] = ()  # as listed; `ordered` gives the call order
     settings: tuple[Setting, ...] = ()
     expected_failures: Mapping[str, str] = field(factory=dict)
+    borrows_from: tuple[str, ...] = ()  # exchanges whose rules stand in for this venue's own
 
     @property
     def names(self) -> list[str]:

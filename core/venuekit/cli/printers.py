@@ -10,7 +10,8 @@ import click
 from venuekit.kernel.events import Event
 from venuekit.script.cases import Header, Step
 from venuekit.script.events import to_json, to_text
-from venuekit.venue.causes import explain, explanation
+from venuekit.venue.causes import explain
+from venuekit.venue.commentary import Commentary
 from venuekit.venue.venue import Venue
 
 _COLOURS = {"traded": "green", "rejected": "red", "cancelled": "yellow", "repriced": "cyan"}
@@ -22,10 +23,9 @@ class ScriptPrinter:
     def __init__(self, explaining: bool, venue: str | None) -> None:
         self._explaining = explaining
         self._venue = venue
-        # On a terminal a line for each rule reads best. In a pipe, one line can be searched.
-        self._joint = f"\n{'':38}# " if sys.stdout.isatty() else "; "
         self._colour = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
         self._first = True
+        self._commentary = Commentary()
 
     def header(self, header: Header) -> Iterator[str]:
         if not self._first:
@@ -45,11 +45,16 @@ class ScriptPrinter:
         yield self._style(text, bold=True)
         for event in events:
             line = to_text(event)
-            why = explanation(venue, event, self._joint) if self._explaining else ""
-            shown = self._style(line, fg=_COLOURS.get(line.partition(" ")[0]))
-            yield f"  {shown}" + (
-                self._style(f"  {'':{max(0, 34 - len(line))}}# {why}", dim=True) if why else ""
-            )
+            shown = "  " + self._style(line, fg=_COLOURS.get(line.partition(" ")[0]))
+            if not self._explaining:
+                yield shown
+                continue
+            beside, *beneath = self._commentary.comment(venue, event, 2 + len(line))
+            yield shown + self._style(beside, dim=True)
+            yield from (self._style(comment, dim=True) for comment in beneath)
+
+    def footer(self) -> Iterator[str]:
+        return (self._style(line, dim=True) for line in self._commentary.sources())
 
     def _style(
         self, text: str, *, fg: str | None = None, bold: bool = False, dim: bool = False
@@ -64,6 +69,9 @@ class JsonPrinter:
         self._explaining = explaining
 
     def header(self, header: Header) -> Iterator[str]:
+        yield from ()
+
+    def footer(self) -> Iterator[str]:
         yield from ()
 
     def step(self, step: Step, venue: Venue, events: list[Event]) -> Iterator[str]:

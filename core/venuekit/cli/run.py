@@ -22,7 +22,7 @@ from venuekit.venue.venue import Venue
     "--venue", "name", metavar="V", help="A venue's name or file, in place of the script's."
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each event.")
-@click.option("--explain", "explaining", is_flag=True, help="Name the rules behind each event.")
+@click.option("--explain", "explaining", is_flag=True, help="Say why each event happened.")
 @click.option("--html", metavar="OUT", help="Also write a page that steps through the script.")
 def run(file: str, name: str | None, as_json: bool, explaining: bool, html: str | None) -> None:
     """Run a script and print its events. FILE may be - for standard input."""
@@ -49,5 +49,6 @@ def run(file: str, name: str | None, as_json: bool, explaining: bool, html: str 
             if page is not None:
                 page.step(item.line.text, command, events)
         sys.stdout.writelines(line + "\n" for line in lines)
+    sys.stdout.writelines(line + "\n" for line in printer.footer())
     if html and page is not None:
         Path(html).write_text(page.html(), "utf-8", "replace")

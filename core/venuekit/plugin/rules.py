@@ -1,8 +1,9 @@
 """How a rule is declared, and the kernel's own rules and reason codes."""
 
+import re
 from enum import StrEnum
 
-from attrs import frozen
+from attrs import field, frozen
 
 
 class Source(StrEnum):
@@ -13,13 +14,21 @@ class Source(StrEnum):
 
 @frozen
 class Rule:
-    """A numbered rule. `assumed` holds any clauses that its source does not state."""
+    """A numbered rule. `assumed` holds any clauses that its source does not state.
+
+    `summary` is the plain sentence that explains an event: by default, the first of `text`.
+    """
 
     id: str
     source: Source
     citation: str
     text: str
     assumed: str = ""
+    summary: str = field()
+
+    @summary.default
+    def _first_sentence(self) -> str:
+        return re.split(r"(?<=[.!?])\s+(?=[A-Z`])", self.text.strip())[0].replace("`", "")
 
     @property
     def authority(self) -> str:
@@ -37,8 +46,15 @@ KERNEL_RULES = (
         Source.ASSUMED,
         "",
         "Resting orders trade by price, then tier, then time, each at its own ranked price.",
+        summary="The best price trades first and, at one price, the oldest displayed order.",
     ),
-    Rule("BOOK-2", Source.ASSUMED, "", "An order that is partly filled keeps its place."),
+    Rule(
+        "BOOK-2",
+        Source.ASSUMED,
+        "",
+        "An order that is partly filled keeps its place.",
+        summary="An order that is partly filled keeps its place in the queue.",
+    ),
     Rule(
         "BOOK-3",
         Source.ASSUMED,
@@ -46,12 +62,14 @@ KERNEL_RULES = (
         "A replace keeps the order's place only if it lowers the size and leaves the price; "
         "otherwise the order arrives anew. A total no greater than what has filled cancels it. "
         "If the replace is rejected, the order stands as it was.",
+        summary="A replaced order keeps its place only if it is made smaller at the same price.",
     ),
     Rule(
         "BOOK-4",
         Source.FILING,
         "SR-CboeEDGX-2019-017, note 14",
         "The unfilled part of a market order is cancelled, unless a plugin holds it.",
+        summary="The part of a market order that cannot trade is cancelled.",
     ),
     Rule(
         "BOOK-5",
@@ -59,6 +77,7 @@ KERNEL_RULES = (
         "Cboe product specifications, minimum increments",
         "Standard ticks are 0.05 under 3.00 and 0.10 from 3.00; penny ticks are 0.01 and 0.05. "
         "An off-grid price is rejected, not rounded, and a step of one tick follows the grid.",
+        summary="A price must be on the series' tick grid.",
     ),
     Rule(
         "BOOK-6",
@@ -66,12 +85,14 @@ KERNEL_RULES = (
         "",
         "An id that is already live, an unknown id or series, and a size under 1 are rejected. "
         "Once an order finishes, its id is free and its timers are gone.",
+        summary="An order needs a free id, a listed series and a size of at least 1.",
     ),
     Rule(
         "BOOK-7",
         Source.FILING,
         "EDGX Rule 21.1(d)(4)(A)",
         "Only displayed quantity counts toward the best bid and offer.",
+        summary="The best bid and offer count only displayed quantity.",
     ),
     Rule(
         "BOOK-8",
@@ -80,6 +101,7 @@ KERNEL_RULES = (
         "A series that is not open does not trade. It accepts cancels and smaller sizes, and "
         "rejects new orders unless a plugin queues them. Likewise it cancels an order that comes "
         "back from another market or an auction.",
+        summary="Nothing trades in a series that is not open.",
     ),
 )
 

@@ -41,6 +41,7 @@ class CustomerPriority(vk.Plugin):
             "At a price, customers go ahead of others within each tier: displayed, reserve, and "
             "all-or-none.",
             "Among themselves they go by time.",
+            summary="A customer's order trades before others at the same price.",
         ),
     )
     invariants = (CustomersFirst,)

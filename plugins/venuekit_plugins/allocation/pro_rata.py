@@ -36,6 +36,7 @@ class ProRata(vk.Plugin):
             "Orders at a price that have no other priority share in proportion to size.",
             "Shares are rounded down, and what is left goes one each, by size and then by time. "
             "An order with a smallest fill takes no share.",
+            summary="Orders at one price share a trade in proportion to their size.",
         ),
     )
     invariants = (SharesAddUp,)

@@ -17,6 +17,7 @@ RULES = (
         "for one regardless. It runs for 100 ms by default.",
         "The order must be priced above both the synthetic bid and the best complex bid, must not "
         "be post-only, and its legs must be open.",
+        summary="A complex order that improves its market is auctioned before it trades or rests.",
     ),
     vk.Rule(
         "COA-2",
@@ -24,6 +25,8 @@ RULES = (
         "EDGX Rule 21.20(d)(7)",
         "At the end it trades in the order that CPX-3 gives.",
         "Responses trade at their own price, and the balance rests.",
+        summary="When its auction ends, a complex order trades with the best responses, orders "
+        "and legs.",
     ),
     vk.Rule(
         "COA-3",
@@ -32,12 +35,14 @@ RULES = (
         "The auction ends early, before the order in question rests or trades, for a better "
         "complex order on its side that starts no auction; and for an order in a leg that takes "
         "the synthetic bid past its price or, from a customer, up to it.",
+        summary="A complex auction ends early when a better price arrives on its own side.",
     ),
     vk.Rule(
         "COA-4",
         vk.Source.FILING,
         "EDGX Rule 21.20(b)(2), (b)(6), (c)(2)(F) and (d)(1)",
         "An all-or-none complex order goes to auction or is cancelled. It never rests or legs.",
+        summary="An all-or-none complex order trades in an auction or is cancelled.",
     ),
     vk.Rule(
         "COA-5",
@@ -45,6 +50,8 @@ RULES = (
         "EDGX Rule 21.20(d)(7)",
         "It fills whole against responses and the complex book, by price and time, and only at "
         "prices better than the synthetic offer at the end. Otherwise it is cancelled.",
+        summary="An all-or-none complex order fills whole, at prices better than the legs offer, "
+        "or not at all.",
     ),
 )
 

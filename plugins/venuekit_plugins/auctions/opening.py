@@ -17,6 +17,7 @@ RULES = (
         "the usual priority.",
         "Market orders go first, and post-only orders take part. What is left is then processed in "
         "order of arrival. Immediate orders do not queue.",
+        summary="Orders wait until the series opens, and then cross at a single price.",
     ),
     vk.Rule(
         "OPEN-2",
@@ -24,6 +25,7 @@ RULES = (
         "EDGX Rule 21.7(a)",
         "All-or-none orders queue but take no part in the cross. They are processed afterwards.",
         "They come after all the other queued orders.",
+        summary="An all-or-none order waits for the opening, and is processed after the cross.",
     ),
     vk.Rule(
         "OPEN-3",
@@ -32,6 +34,8 @@ RULES = (
         "The price is the midpoint of the away quotes, rounded down to a tick; failing that the "
         "last trade, and then the previous close, kept within any away quote. With no price or "
         "nothing to cross, the series simply opens. A halted series reopens in the same way.",
+        summary="The opening price is the midpoint of the away quotes or, failing that, the last "
+        "known price.",
     ),
 )
 

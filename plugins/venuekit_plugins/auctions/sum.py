@@ -18,6 +18,8 @@ RULES = (
         "fill-or-kill and minimum quantity orders are not.",
         "That happens once for each entry or replace, for 50 ms by default and a second at most. "
         "A post-only order is not exposed.",
+        summary="The order is shown here at the away price, so that others may step up before it "
+        "is routed.",
     ),
     vk.Rule(
         "SUM-2",
@@ -27,6 +29,8 @@ RULES = (
         "The exposure goes on until it is filled.",
         "They trade at their own price, but not through the far side of the NBBO. Worse responses "
         "wait for the end.",
+        summary="An order at the national best price or better trades at once with the exposed "
+        "order.",
     ),
     vk.Rule(
         "SUM-3",
@@ -34,12 +38,14 @@ RULES = (
         "EDGX Rule 21.18(c)(4) and (5)",
         "At the end the balance trades if it can, and then routes or rests as it asks.",
         "Responses that are left are cancelled. They are entered on the same terms as AIM's.",
+        summary="When the exposure ends, what is left of the order trades, routes or rests.",
     ),
     vk.Rule(
         "SUM-4",
         vk.Source.FILING,
         "EDGX Rule 21.18(c)(1) and (d)",
         "For an all-or-none order, responses are held until they and unrelated orders can fill it.",
+        summary="An exposed all-or-none order trades only once there is enough to fill it.",
     ),
     vk.Rule(
         "SUM-5",
@@ -47,6 +53,8 @@ RULES = (
         "EDGX Rule 21.18(d)(3)",
         "The exposure of an all-or-none order ends when an unrelated order that is too small for "
         "it is displayed at the NBBO or better. A small all-or-none order does not end it.",
+        summary="An order too small for the exposed all-or-none order ends the exposure by being "
+        "displayed.",
     ),
     vk.Rule(
         "SUM-6",
@@ -54,6 +62,7 @@ RULES = (
         _FEED,
         "The exposure ends if the order is cancelled or the away quote fades. A new price or a "
         "larger size starts it again.",
+        summary="An exposure ends when its order is cancelled or the away quote goes.",
     ),
 )
 

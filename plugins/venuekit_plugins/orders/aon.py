@@ -19,12 +19,14 @@ RULES = (
         "An all-or-none order trades in full or not at all. It may be a market or a limit order, "
         "with any time in force, and several orders may fill it between them.",
         "They may fill it at several prices.",
+        summary="An all-or-none order trades in full or not at all.",
     ),
     vk.Rule(
         "AON-2",
         vk.Source.FILING,
         "EDGX Rule 21.1(d)(4)(A)",
         "It is not displayed, and is no part of the best bid or offer.",
+        summary="An all-or-none order is never displayed.",
     ),
     vk.Rule(
         "AON-3",
@@ -32,6 +34,7 @@ RULES = (
         "EDGX Rule 21.8(m)",
         "It stands last at its price, behind reserve quantity. Such orders go by time, with "
         "customers first where customer priority applies.",
+        summary="An all-or-none order trades last at its price.",
     ),
     vk.Rule(
         "AON-4",
@@ -39,6 +42,7 @@ RULES = (
         "EDGX Rule 21.8(m)",
         "While it rests, others may trade at its price without it, and through its price in a "
         "size too small to fill it.",
+        summary="An order passes over a resting all-or-none order that it is too small to fill.",
     ),
     vk.Rule(
         "AON-5",
@@ -46,6 +50,8 @@ RULES = (
         "EDGX Rules 21.1(d)(4), 21.1(d)(4)(B) and 21.9(a)(3)(B)",
         "It is rejected if it is post-only, asks for super-aggressive re-routing, or is part of a "
         "bulk message.",
+        summary="An all-or-none order may not be post-only, super-aggressive or part of a bulk "
+        "message.",
     ),
     vk.Rule(
         "AON-6",
@@ -54,6 +60,7 @@ RULES = (
         "Whatever trade-prevention modifier it carries is handled as cancel newest.",
         "An incoming one is cancelled on reaching its own firm's order, even if it could not have "
         "filled.",
+        summary="Any trade-prevention modifier on an all-or-none order cancels the newer order.",
     ),
     vk.Rule(
         "AON-7",
@@ -61,12 +68,15 @@ RULES = (
         "EDGX Rule 21.1(d)(4)(C)",
         "With a limit, it is always subject to Price Adjust.",
         "So Cancel Back does nothing to it.",
+        summary="An all-or-none limit order is always repriced, rather than cancelled, to avoid a "
+        "lock.",
     ),
     vk.Rule(
         "AON-8",
         vk.Source.FILING,
         "EDGX Rule 21.1(d)(4)(E)",
         "The venue may switch it off in a class or in a series.",
+        summary="The venue may switch all-or-none orders off in a class or a series.",
     ),
     vk.Rule(
         "AON-9",
@@ -74,6 +84,8 @@ RULES = (
         "",
         "On arrival it takes resting orders in priority order, and does not search for a subset "
         "that fits. At rest it trades with a single incoming order, or when it is re-ranked.",
+        summary="An all-or-none order takes resting orders in priority order, with no search for "
+        "ones that fit.",
     ),
     vk.Rule(
         "AON-10",
@@ -82,6 +94,8 @@ RULES = (
         "On Cboe Options in 2019 it rests at its limit even if that locks or crosses, and trades "
         "at that limit capped at the national best price. On ISE and NOM it must be immediate.",
         "The cap needs `linkage`. Immediate means IOC or FOK.",
+        summary="On some venues an all-or-none order rests at its limit, and on others it may not "
+        "rest.",
     ),
 )
 

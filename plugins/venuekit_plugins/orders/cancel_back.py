@@ -28,6 +28,7 @@ class CancelBack(Linked):
             "trade nor be displayed at its limit, on arrival or on return from routing, it is "
             "cancelled.",
             "An all-or-none order is an exception, by AON-7.",
+            summary="A Cancel Back order is cancelled rather than repriced.",
         ),
         vk.Rule(
             "CB-2",
@@ -35,6 +36,8 @@ class CancelBack(Linked):
             "EDGX Rule 21.1(l)",
             "If book-only, it first trades here at prices no worse than the away quote. If "
             "post-only, it is cancelled when it locks or crosses a price displayed here or away.",
+            summary="A Cancel Back order that may not route is cancelled where it would lock "
+            "another quote.",
         ),
     )
     reasons = {"cancel-back": "The order could not be displayed at its limit."}

@@ -37,6 +37,8 @@ class MinimumQuantity(vk.Plugin):
             "The order trades only if at least its minimum can fill on arrival. It is always "
             "immediate-or-cancel.",
             "Several orders, at several prices, may make up the minimum.",
+            summary="A minimum quantity order trades only if at least its minimum can fill at "
+            "once.",
         ),
     )
     reasons = {"bad-min-qty": "The minimum is under 1, or more than the order's size."}

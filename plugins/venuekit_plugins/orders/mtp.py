@@ -11,6 +11,7 @@ RULES = (
         "`newest`, the incoming order is cancelled.",
         "It applies only where they would trade: not to a share that rounds to nothing, nor to an "
         "all-or-none order that is too large. Shares handed out before that point stand.",
+        summary="An incoming order marked newest is cancelled rather than trade with its own firm.",
     ),
     vk.Rule(
         "MTP-2",
@@ -19,6 +20,8 @@ RULES = (
         "`oldest` cancels the resting order, `both` cancels both, and `smallest` the smaller. "
         "`decrement` cancels the smaller, and takes its size off the larger.",
         "If the sizes are equal, `smallest` cancels both. Reserve counts, and is taken off first.",
+        summary="Two orders of one firm are cancelled or reduced, as the modifier says, rather "
+        "than trade.",
     ),
     vk.Rule(
         "MTP-3",
@@ -26,6 +29,8 @@ RULES = (
         "Cboe Options BOE specification 2.10.11, PreventMatch",
         "The incoming order's modifier decides. But an incoming `decrement` cancels both orders "
         "if the resting one is larger and is not `decrement` too.",
+        summary="A decrement order that meets a larger order of its own firm, marked otherwise, "
+        "cancels both.",
     ),
     vk.Rule(
         "MTP-4",
@@ -33,6 +38,7 @@ RULES = (
         "",
         "A firm's own orders do not count toward a fill-or-kill, all-or-none or minimum quantity. "
         "If the order then cannot fill, the resting orders are left as they were.",
+        summary="A firm's own orders do not count toward the least that its order must fill.",
     ),
 )
 

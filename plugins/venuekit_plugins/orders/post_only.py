@@ -26,6 +26,7 @@ class PostOnly(vk.Plugin):
             "A post-only order neither takes liquidity nor routes. One that would lock or cross is "
             "price-adjusted or, where Price Adjust does not apply to it, cancelled.",
             "It may lock an undisplayed order. As a market order it is simply cancelled.",
+            summary="A post-only order never takes liquidity, and is never routed.",
         ),
     )
     reasons = {"would-take": "A post-only order would lock or cross an order displayed here."}

@@ -27,6 +27,7 @@ class Reserve(vk.Plugin):
             "EDGX Rule 21.8(l)",
             "At a price, every displayed contract trades before any in reserve. Where customer "
             "priority applies, customers' reserve goes before the rest.",
+            summary="Reserve quantity trades only after everything that is displayed at its price.",
         ),
         vk.Rule(
             "RES-2",
@@ -34,6 +35,8 @@ class Reserve(vk.Plugin):
             "Cboe Options BOE specification 2.10.11, MaxFloor",
             "Once the displayed part is used up, it is refilled from the reserve.",
             "That happens after the incoming order is done, and brings a new timestamp.",
+            summary="A reserve order displays part of its size, and refills that part when it is "
+            "used up.",
         ),
     )
     reasons = {"bad-show": "A reserve order must display at least one contract."}

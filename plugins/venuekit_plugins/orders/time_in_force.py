@@ -29,6 +29,8 @@ class TimeInForce(vk.Plugin):
             "EDGX Rule 21.1(f)(5); IOC from Cboe Options BOE specification 2.10.11",
             "A fill-or-kill order is a limit order that trades in full on arrival or is cancelled "
             "untouched. An immediate-or-cancel order trades what it can, and no more.",
+            summary="An immediate order trades on arrival or not at all, and a fill-or-kill order "
+            "only in full.",
         ),
         vk.Rule(
             "TIF-2",
@@ -37,6 +39,7 @@ class TimeInForce(vk.Plugin):
             "A `day` order expires at the close, `gtd` when the clock reaches its `until`, `gtc` "
             "never, and `opg` once the opening is over. A `now` order trades and routes, and the "
             "rest is cancelled.",
+            summary="An order ends when its time in force runs out.",
         ),
     )
     reasons = {

@@ -11,6 +11,8 @@ RULES = (
         "An order that would lock or cross an away quote is ranked at that quote's price, and "
         "displayed one tick short of it.",
         "An off-grid quote is rounded away from. With no tick to display at, LINK-2 applies.",
+        summary="The order would lock an away quote, so it is ranked at that price and displayed "
+        "a tick short.",
     ),
     vk.Rule(
         "SLIDE-2",
@@ -20,6 +22,7 @@ RULES = (
         "follows as far as its limit. An opposite post-only order at the locking price moves its "
         "ranked price one cent back.",
         "It returns when that order goes.",
+        summary="A slid order moves when the opposite side of the market does.",
     ),
 )
 

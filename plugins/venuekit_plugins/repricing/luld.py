@@ -16,6 +16,7 @@ RULES = (
         "NYSE American Rule 953.1NY(a)(1)",
         "Market orders are rejected, with the reason, while the stock is in a Limit or Straddle "
         "State.",
+        summary="Market orders are rejected while the stock is at or beyond its price bands.",
     ),
     vk.Rule(
         "LULD-2",
@@ -24,6 +25,7 @@ RULES = (
         "When the stock enters such a state, collared market orders are cancelled, with the "
         "reason. Limit orders stay.",
         "So is any other market order that is waiting: queued, exposed, or on its way back.",
+        summary="Waiting market orders are cancelled when the stock reaches its price bands.",
     ),
     vk.Rule(
         "LULD-3",
@@ -32,6 +34,7 @@ RULES = (
         "A stock is in a Limit State when its offer is at the lower band or its bid at the upper. "
         "Otherwise it is in a Straddle State when its bid is under the lower band or its offer "
         "over the upper.",
+        summary="The stock's state follows from where its quote stands against its price bands.",
     ),
     vk.Rule(
         "LULD-4",
@@ -39,6 +42,7 @@ RULES = (
         "The Limit Up-Limit Down Plan",
         "A stock that stays in a Limit State for 15 seconds is paused.",
         "Its options halt until they are reopened. Its state stands until a command changes it.",
+        summary="The stock has been in a Limit State for 15 seconds, so its options halt.",
     ),
 )
 

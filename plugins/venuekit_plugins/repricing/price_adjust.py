@@ -13,6 +13,8 @@ RULES = (
         "EDGX Rule 21.1(i)(1)(A)(i)",
         "A displayed limit order that would lock or cross the NBBO is ranked and shown one tick "
         "short of it.",
+        summary="The order would meet or pass the best opposite price, so it rests one tick short "
+        "of that price.",
     ),
     vk.Rule(
         "PA-2",
@@ -21,6 +23,7 @@ RULES = (
         "When the market widens it moves, and gets a new timestamp. By default it stops at the "
         "price that it locked on entry; with `adjust=multiple` it follows as far as its limit.",
         "Orders that move together keep their order of arrival, and trade with what they reach.",
+        summary="The price that held the order back has gone, so it moves toward its limit.",
     ),
     vk.Rule(
         "PA-3",
@@ -29,6 +32,8 @@ RULES = (
         "When a displayed order comes to rest locking or crossing a resting all-or-none order, it "
         "is the all-or-none order that moves, to one tick short of it.",
         "It is not matched again if the order that moved it is post-only.",
+        summary="A displayed order has come to the all-or-none order's price, so that order steps "
+        "one tick back.",
     ),
     vk.Rule(
         "PA-4",
@@ -36,6 +41,8 @@ RULES = (
         "EDGX Rule 21.1(i)(1)(B)(i)",
         "An incoming all-or-none order may lock an away quote or a resting all-or-none order. If "
         "it would cross one, it is ranked at that one's price.",
+        summary="An all-or-none order that would pass an away quote or a hidden order rests at "
+        "that price.",
     ),
     vk.Rule(
         "PA-5",
@@ -44,6 +51,8 @@ RULES = (
         "An incoming all-or-none order that would lock or cross this venue's displayed price is "
         "ranked one tick short of it.",
         "If PA-4 applies as well, the less aggressive price holds.",
+        summary="An all-or-none order that would meet this venue's displayed price rests one tick "
+        "short of it.",
     ),
     vk.Rule(
         "PA-6",
@@ -51,6 +60,7 @@ RULES = (
         "EDGX Rule 21.1(i)(2)",
         "Once what held an all-or-none order back has traded, been cancelled or moved, the order "
         "follows toward its limit. A new price brings a new timestamp.",
+        summary="What held the all-or-none order back has gone, so it moves toward its limit.",
     ),
     vk.Rule(
         "PA-7",
@@ -58,9 +68,15 @@ RULES = (
         "",
         "When an away quote crosses a resting all-or-none order that does not re-route, the order "
         "is re-ranked at that quote.",
+        summary="An away quote has passed the all-or-none order, so the order steps back to that "
+        "quote's price.",
     ),
     vk.Rule(
-        "PA-8", vk.Source.ASSUMED, "", "An order that has no valid price to go to is cancelled."
+        "PA-8",
+        vk.Source.ASSUMED,
+        "",
+        "An order that has no valid price to go to is cancelled.",
+        summary="An order that must move, and has no valid price to move to, is cancelled.",
     ),
 )
 

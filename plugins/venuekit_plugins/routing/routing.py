@@ -14,6 +14,7 @@ RULES = (
         "Fill-or-kill and minimum quantity orders are not routed.",
         "Other orders are, by default. The best price goes first, and this book first at an equal "
         "price. An order tries a market once for each quote from it.",
+        summary="The order is sent to the exchange with the best price that it can reach.",
     ),
     vk.Rule(
         "ROUTE-2",
@@ -21,6 +22,7 @@ RULES = (
         "EDGX Rule 21.9(a)(1)",
         "An all-or-none order is routed as fill-or-kill, to one market that shows enough size.",
         "That market must be at the national best price.",
+        summary="An all-or-none order is sent whole, to one exchange that shows enough size.",
     ),
     vk.Rule(
         "ROUTE-3",
@@ -28,6 +30,8 @@ RULES = (
         "EDGX Rule 21.9(a)(3)",
         "A resting order marked `aggressive` is routed when an away quote crosses it, and one "
         "marked `super-aggressive` when an away quote locks or crosses it.",
+        summary="A resting order marked for re-routing is sent to an exchange whose quote comes "
+        "to its price.",
     ),
     vk.Rule(
         "ROUTE-4",
@@ -36,6 +40,7 @@ RULES = (
         "A simulated market fills up to its quoted size, which then shrinks. It answers at once, "
         "or after its latency, when the quote may be gone. While any part of an order is away, "
         "none of it trades here, and a cancel or replace waits for its return.",
+        summary="The other exchange fills up to the size that it quotes, and returns the rest.",
     ),
 )
 

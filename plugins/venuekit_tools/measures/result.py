@@ -14,13 +14,13 @@ class Result:
     venue: str
     summary: dict[str, Any] = field(factory=dict)
     charts: dict[str, list[tuple[Any, ...]]] = field(factory=dict)
-    words: dict[str, str] = field(factory=dict)  # each rule's text
+    words: dict[str, str] = field(factory=dict)  # each rule's summary
     error: str | None = None
     bad_input: bool = False
 
     @classmethod
     def measured(cls, file: str, venue: str, meter: Meter, counts: Mapping[str, int]) -> "Result":
-        words = {id: rule.text for id, (_, rule) in meter.venue.rules.items()}
+        words = {id: rule.summary for id, (_, rule) in meter.venue.rules.items()}
         return cls(file, venue, {**counts, **meter.summary()}, meter.charts(), words)
 
     def record(self) -> dict[str, Any]:

@@ -23,14 +23,15 @@ class RunPage:
     def __init__(self, name: str) -> None:
         self._name = name
         self._cases: list[dict[str, Any]] = []
-        self._rules: dict[str, dict[str, str]] = {}
         self._bytes = self._left_out = 0
 
     def case(self, title: str, venue: vk.Venue) -> None:
         self._venue = venue
         self._touched: dict[vk.Book, None] = {}
         if self._bytes < MOST_BYTES:
-            self._cases.append({"title": title[:300], "venue": venue.name, "steps": []})
+            self._cases.append(
+                {"title": title[:300], "venue": venue.name, "steps": [], "rules": {}}
+            )
             self._bytes += _size(self._cases[-1])
             venue.observe(self._observe)
 
@@ -52,7 +53,7 @@ class RunPage:
             self._left_out += 1
 
     def html(self) -> str:
-        script = {"cases": [case for case in self._cases if case["steps"]], "rules": self._rules}
+        script = {"cases": [case for case in self._cases if case["steps"]]}
         return render("run.html", title=self._name, script=script, left_out=self._left_out)
 
     def _observe(self, message: vk.Command | vk.Event) -> None:
@@ -68,13 +69,16 @@ class RunPage:
 
     def _event(self, event: vk.Event) -> dict[str, Any]:
         causes = vk.explain(self._venue, event)
-        for cause in causes:
-            self._rules[cause["rule"]] = {key: cause[key] for key in ("plugin", "citation", "text")}
+        for cause in causes:  # a citation may differ by venue, so each case keeps its own
+            if cause["rule"] not in (rules := self._cases[-1]["rules"]):
+                rules[cause["rule"]] = {key: cause[key] for key in ("citation", "summary")}
+                self._bytes += _size({cause["rule"]: rules[cause["rule"]]})
         ids = [getattr(event, field, None) for field in ("id", "buy", "sell")]
         return {
             "text": vk.to_text(event)[:500],
             "ids": list(filter(None, ids)),
-            "rules": [(cause["rule"], cause.get("step", "")) for cause in causes],
+            "why": vk.why(self._venue, event),
+            "rules": [cause["rule"] for cause in causes],
         }
 
     def _book(self, book: vk.Book) -> dict[str, Any]:

@@ -82,16 +82,6 @@ def test_json_has_the_fixed_fields(cli):
         assert {name: event[name] for name in fields} == fields
 
 
-def test_explain_names_plugin_rule_and_citation(cli):
-    script = "venue plain\nseries X\nbuy A 1@1 tif=fok"
-    *_, accepted, cancelled = cli("run", "-", "--explain", stdin=script).stdout.splitlines()
-    assert accepted == "  accepted A"
-    assert "# time-in-force TIF-1 (EDGX Rule 21.1(f)(5)" in cancelled
-    last = cli("run", "-", "--explain", "--json", stdin=script).stdout.splitlines()[-1]
-    [cause] = json.loads(last)["rules"]
-    assert (cause["plugin"], cause["rule"], cause["source"]) == ("time-in-force", "TIF-1", "filing")
-
-
 @pytest.mark.parametrize(("env", "coloured"), [({}, True), ({"NO_COLOR": "1"}, False)])
 def test_a_terminal_gets_colour_unless_it_says_no(on_terminal, write, env, coloured):
     output = on_terminal("stdout", "run", write("s.vk", "venue plain\ncancel Z"), **env)

@@ -8,9 +8,9 @@ from attrs import astuple
 
 import venuekit as vk
 from paths import EXAMPLES
+from venuekit_tools.measures.result import Result
 from venuekit_tools.measures.timeline import MOST_POINTS, Point
 from venuekit_tools.pages.flow_page import flow_page
-from venuekit_tools.replay.job import Result
 
 MOST_BYTES = 5_000_000
 MARKUP = "</script><script>window.ran=1</script><img/src/onerror=window.ran=1>"
@@ -77,7 +77,18 @@ def test_hidden_and_adjusted_orders_are_set_apart_with_the_rule_in_words(view):
     page.keyboard.press("ArrowRight")
     assert texts(page, "#ladder .hidden.adjusted") == ["A 5 limit 1.10"]
     assert texts(page, "#ladder .price") == ["1.10", "1.05"]
-    assert vk.Venue.load("edgx").rules["PA-3"][1].text in page.text_content("#events")
+    summary = vk.Venue.load("edgx").rules["PA-3"][1].summary
+    assert f"PA-3: {summary}" in texts(page, ".why")
+    assert "EDGX Rule 21.1(i)(1)(A)(ii)" in page.text_content("#events")
+
+
+def test_each_case_on_a_page_has_its_own_venues_citations(view):
+    case = "title On {0}\nvenue {0}\nseries XYZ\nbuy A 5@1.10 show=1\n"
+    page = view("run", "-", stdin=case.format("nyse-american") + case.format("edgx"))
+    page.keyboard.press("ArrowRight")
+    assert "borrowed from Cboe" in page.text_content("#events")
+    page.keyboard.press("End")
+    assert "borrowed" not in page.text_content("#events")
 
 
 def test_a_collared_order_and_the_away_quote_are_set_apart(view):
@@ -128,11 +139,14 @@ def test_a_simulation_says_that_it_is_synthetic(view):
     page = view("simulate", str(EXAMPLES / "chain.csv"), "--orders", "1500", "--no-check")
     assert "synthetic" in page.inner_text("header")
     assert page.locator("figure").count() == 4
+    sentences = texts(page, "tbody th .soft")
+    assert len(sentences) > 20
+    assert [s for s in sentences if "`" in s or "..." in s or not s.endswith(".")] == []
 
 
 @pytest.mark.parametrize(("files", "venues"), [(24, 1), (48, 2), (400, 1), (1, 400)])
 def test_full_charts_and_every_rule_in_many_runs_stay_under_the_limit(files, venues):
-    words = {id: rule.text for id, (_, rule) in vk.Venue.load("edgx").rules.items()}
+    words = {id: rule.summary for id, (_, rule) in vk.Venue.load("edgx").rules.items()}
     points = [
         astuple(Point(n * 10**9 + 1, n, 9000 + n * 7, 15_000 + n * 7, n + 1, (n + 1) * 12_345))
         for n in range(MOST_POINTS)

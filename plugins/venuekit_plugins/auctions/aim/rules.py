@@ -3,8 +3,9 @@
 import venuekit as vk
 
 
-def _rule(number: int, paragraph: str, text: str, assumed: str = "") -> vk.Rule:
-    return vk.Rule(f"AIM-{number}", vk.Source.FILING, f"EDGX Rule 21.19{paragraph}", text, assumed)
+def _rule(number: int, paragraph: str, text: str, assumed: str = "", *, summary: str) -> vk.Rule:
+    citation = f"EDGX Rule 21.19{paragraph}"
+    return vk.Rule(f"AIM-{number}", vk.Source.FILING, citation, text, assumed, summary)
 
 
 RULES = (
@@ -15,8 +16,15 @@ RULES = (
         "parts, at a price in cents. Neither is post-only, and no solicited part is for a market "
         "maker registered in the series. It cannot be changed or cancelled.",
         "Registered means appointed in the class. Parts share the initiator's fills by size.",
+        summary="An agency order, guaranteed in full at its stop price, is auctioned for a better "
+        "price.",
     ),
-    _rule(2, "(a)(6)", "It is rejected while the NBBO is crossed, unless it is `iso` or `sweep`."),
+    _rule(
+        2,
+        "(a)(6)",
+        "It is rejected while the NBBO is crossed, unless it is `iso` or `sweep`.",
+        summary="An auction may not start while the national bid is above the national offer.",
+    ),
     _rule(
         3,
         "(b)(1)",
@@ -24,12 +32,15 @@ RULES = (
         "contracts, or 500 minis, in a market a cent wide, it is at least a cent lower: that "
         "binds a `sweep`, and is not checked for an `iso`.",
         "Nor is it lower than the NBB, unless `iso` or `sweep`.",
+        summary="The stop price must be within the national best bid and offer.",
     ),
     _rule(
         4,
         "(b)(2)",
         "The stop price is at least a cent above this venue's best bid. Where customer priority "
         "applies, a customer's agency order may equal a bid that is not a customer's.",
+        summary="The stop price must improve on this venue's best price on the agency order's "
+        "side.",
     ),
     _rule(
         5,
@@ -39,6 +50,8 @@ RULES = (
         "as `iso`, but not as `sweep`.",
         "Quantity that comes back unfilled after the end trades with the initiator at the stop "
         "price, unless the series has stopped trading; then it is cancelled.",
+        summary="A sweep takes the better prices here and on other exchanges as its auction "
+        "starts.",
     ),
     vk.Rule(
         "AIM-6",
@@ -47,6 +60,7 @@ RULES = (
         "The auction runs for 100 ms by default.",
         "It runs for a second at most. Auctions for 50 contracts or more may overlap, and end in "
         "order; a smaller one is rejected while another runs in the series.",
+        summary="An auction runs for a set period, and only large ones may overlap.",
     ),
     _rule(
         7,
@@ -55,6 +69,7 @@ RULES = (
         "FOK. One on the wrong side or in the wrong increment is rejected. A firm's responses at "
         "a price are added up, and capped at the agency order's size. Those left are cancelled "
         "at the end, and not before.",
+        summary="A response is hidden, and lasts only as long as its auction.",
     ),
     _rule(
         8,
@@ -62,6 +77,7 @@ RULES = (
         "A response is priced no lower than the initial NBB, nor than a cent above a customer's "
         "bid at this venue's best price, unless the auction is `iso` or `sweep`.",
         "The customer's bid is the one that stands at the end. Undisplayed orders are capped too.",
+        summary="A response trades at no better a price than the far side of the starting market.",
     ),
     _rule(
         9,
@@ -69,6 +85,7 @@ RULES = (
         "A customer's order on the agency side, at or above the stop price, ends it early.",
         "So does any order there that would rest above the stop price, and so does the close. A "
         "halt ends it with no trade, and cancels both orders.",
+        summary="A better order on the agency side, a halt or the close ends an auction early.",
     ),
     _rule(
         10,
@@ -79,6 +96,8 @@ RULES = (
         "The first group goes customers, then Priority Orders, then the others pro rata. Priority "
         "Orders are those of firms that were displayed at the initial NBO, up to that size at "
         "each price as good as it. Without `auto-match` the final price is the stop price.",
+        summary="Prices better than the auction's final price fill first, with customers ahead at "
+        "each.",
     ),
     _rule(
         11,
@@ -89,6 +108,8 @@ RULES = (
         "there, and all-or-none orders never trade at the stop price.",
         "The firms counted are those with interest there that is not a customer's, other than the "
         "pair's own.",
+        summary="At the auction's final price, customers fill first, then the initiator's share, "
+        "then others.",
     ),
     vk.Rule(
         "AIM-12",
@@ -97,18 +118,23 @@ RULES = (
         "With `auto-match` the initiator takes as much as all the others, at each price better "
         "than the final one. The final price is the first at which that would complete the order. "
         "Reserve is counted; all-or-none orders are not, as the filing says. It may have a limit.",
+        summary="With auto-match, the initiator matches what all the others offer at each better "
+        "price.",
     ),
     _rule(
         13,
         "(e)(5)",
         "With `last-priority` the initiator comes after everything at the stop price, reserve "
         "included, except all-or-none orders. It cannot be combined with `auto-match`.",
+        summary="With last priority, the initiator fills only what nobody else takes at the stop "
+        "price.",
     ),
     _rule(
         14,
         "(f)",
         "Two customers cross at once, with no auction, at or within the NBBO. Both are cancelled "
         "if a customer rests at that price on either side.",
+        summary="Two customers' orders cross at once, unless another customer rests at that price.",
     ),
 )
 

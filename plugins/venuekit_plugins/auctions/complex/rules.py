@@ -10,6 +10,8 @@ RULES = (
         "A strategy has 2 to 12 legs in one class, in ratios between 1:3 and 3:1. Its net price is "
         "in cents, and may be zero or negative.",
         "No leg's ratio is over 99.",
+        summary="A strategy has 2 to 12 legs in one class, and its orders rest at a net price in "
+        "cents.",
     ),
     vk.Rule(
         "CPX-2",
@@ -18,6 +20,8 @@ RULES = (
         "The synthetic offer is the bought legs' offers less the sold legs' bids, each by its "
         "ratio, and the synthetic bid mirrors it. A strategy with the same legs in another order, "
         "or reversed, is another name for the same book; its events use the first name and signs.",
+        summary="A strategy's synthetic price is the sum of its legs' best prices, each by its "
+        "ratio.",
     ),
     vk.Rule(
         "CPX-3",
@@ -26,6 +30,8 @@ RULES = (
         "The best net price goes first. At one price: customers in the legs, then responses and "
         "complex orders by time, then other orders in the legs.",
         "The same holds outside an auction.",
+        summary="At one net price, customers in the legs go first, then complex orders, then "
+        "others in the legs.",
     ),
     vk.Rule(
         "CPX-4",
@@ -34,6 +40,8 @@ RULES = (
         "Legging trades every leg at once, in ratio, and not through an away quote. It passes over "
         "all-or-none orders, and stops where trade prevention objects. A resting complex order "
         "legs in when the legs come to its price.",
+        summary="A complex order trades all of its legs at once, in ratio, against the orders "
+        "resting in them.",
     ),
     vk.Rule(
         "CPX-5",
@@ -44,5 +52,7 @@ RULES = (
         "or more, within its best bid and offer, so that the legs add up to the net price. A leg "
         "is priced at a resting customer's price only if another is strictly inside its own "
         "market. If there are no such prices, or a leg is not open, there is no trade.",
+        summary="Two complex orders trade at leg prices that lie within each leg's market and add "
+        "up to the net.",
     ),
 )

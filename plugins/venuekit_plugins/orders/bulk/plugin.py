@@ -15,6 +15,7 @@ RULES = (
         "One message enters, changes or pulls bids and offers, up to a number that the venue sets. "
         "Each is handled as a limit order or, from a market maker, as a quote.",
         "Each series counts as two, pulled sides included, against the limit of every class named.",
+        summary="Each bid and offer in a bulk message is handled as a limit order.",
     ),
     vk.Rule(
         "BULK-2",
@@ -22,24 +23,29 @@ RULES = (
         "EDGX Rule 21.1(j)(3)(A)(ii)",
         "The message must be post-only or book-only, and only a market maker with an appointment "
         "in the class may choose book-only.",
+        summary="A bulk message must be post-only or, from an appointed market maker, book-only.",
     ),
     vk.Rule(
         "BULK-3",
         vk.Source.FILING,
         "EDGX Rules 21.1(i)(1) and 21.1(l)",
         "All of its entries are subject to Price Adjust or, if it says so, all to Cancel Back.",
+        summary="A bulk message's entries are all repriced or, if it says so, all cancelled back.",
     ),
     vk.Rule(
         "BULK-4",
         vk.Source.FILING,
         "EDGX Rule 21.1(j)(3)(A)(iv)",
         "What is left of a book-only entry is cancelled where it would trade with a market maker.",
+        summary="A book-only bulk entry is cancelled rather than trade with a market maker.",
     ),
     vk.Rule(
         "BULK-5",
         vk.Source.SPECIFICATION,
         "Cboe Options BOE specification 2.10.11",
         "Its trade-prevention modifier may only be `newest`, `oldest` or `both`.",
+        summary="A bulk message may only use the trade-prevention modifiers newest, oldest and "
+        "both.",
     ),
     vk.Rule(
         "BULK-6",
@@ -48,6 +54,8 @@ RULES = (
         "A firm has one bid and one offer in a series. Both old sides leave before a new one can "
         "trade. A side that is unchanged, or only smaller, keeps its place. A bad entry is "
         "rejected alone, and the old one stands.",
+        summary="A firm has one bid and one offer in a series, so a new entry takes the old one's "
+        "place.",
     ),
 )
 

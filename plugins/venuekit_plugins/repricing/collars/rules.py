@@ -3,9 +3,9 @@
 import venuekit as vk
 
 
-def _rule(number: int, paragraph: str, text: str, assumed: str = "") -> vk.Rule:
+def _rule(number: int, paragraph: str, text: str, assumed: str = "", *, summary: str) -> vk.Rule:
     citation = f"NYSE American Rule 967NY{paragraph}"
-    return vk.Rule(f"COL-{number}", vk.Source.FILING, citation, text, assumed)
+    return vk.Rule(f"COL-{number}", vk.Source.FILING, citation, text, assumed, summary)
 
 
 RULES = (
@@ -15,6 +15,7 @@ RULES = (
         "The collar is set by class. It goes by the NBB, the order's own display included, and is "
         "looked up at each step: 0.25 under 2.00, 0.40 through 5.00, and then 0.50.",
         "0.50 holds through 10.00, then 0.80 through 20.00, then 1.00. A sell goes by the NBO.",
+        summary="A collar's width depends on the best price on the order's own side.",
     ),
     _rule(
         2,
@@ -23,6 +24,7 @@ RULES = (
         "wider than a collar, and otherwise in their balance. IOC, NOW, FOK and all-or-none "
         "orders are not.",
         "Nor are post-only orders, market makers' quotes, or complex orders.",
+        summary="An order that could trade at once is collared: it may go only so far at a time.",
     ),
     _rule(
         3,
@@ -30,18 +32,22 @@ RULES = (
         "If none is collared on its side, a market order's collar execution price is one collar "
         "above the NBB.",
         "If the NBBO is no wider than a collar, it is the NBO.",
+        summary="A market order starts one collar past the best price on its own side, at most.",
     ),
     _rule(
         4,
         "(a)(4)(B)(i) and (ii)",
         "With no NBB a market buy starts at one collar, whatever is offered. With no NBO a market "
         "sell is rejected.",
+        summary="With no bid, a market buy starts at one collar; with no offer, a market sell is "
+        "refused.",
     ),
     _rule(
         5,
         "(a)(4)(C)",
         "If none is collared on its side, a marketable limit order's collar execution price is "
         "the NBO.",
+        summary="A limit order that could trade at once is collared at the best opposite price.",
     ),
     _rule(
         6,
@@ -49,6 +55,8 @@ RULES = (
         "The order trades and routes within the Collar Range, which reaches one collar past that "
         "price but never past its limit. It remains eligible in that range while it is displayed.",
         "An order that arrives inside the range trades with it at the arriving order's price.",
+        summary="A collared order may trade up to one collar past its current price, and no "
+        "further.",
     ),
     _rule(
         7,
@@ -59,36 +67,46 @@ RULES = (
         "from that interest. The display becomes its collar execution price.",
         "COL-6 and COL-7 run again only after a move under COL-9 to COL-11, with the collar that "
         "held before it. Orders that are collared together share one display.",
+        summary="What is left of a collared order is displayed at its collar price, or near its "
+        "last trade.",
     ),
     _rule(
         8,
         "(a)(5)",
         "It is displayed on the tick grid.",
         "It is rounded to the less aggressive tick, but each step moves it at least one.",
+        summary="A collared order is displayed on the tick grid.",
     ),
     _rule(
         9,
         "(a)(6)(A)",
         "A better NBB becomes its new collar execution price, if it comes from another market, "
         "from a quote here, or from a limit order within one collar. Its own display is not one.",
+        summary="A better price has appeared on the collared order's own side, so the order joins "
+        "it.",
     ),
     _rule(
         10,
         "(a)(4)(A) and (a)(6)(B)",
         "A later market or marketable limit order joins it. If that is a limit order more than one "
         "collar above the display, both move up by one collar as it arrives.",
+        summary="A later order joins the collared one, and both move up a collar if its limit is "
+        "far enough.",
     ),
     _rule(
         11,
         "(a)(6)(C)",
         "After a second with no such update, it moves one collar past its displayed price.",
         "The second starts afresh after a halt, and is not restarted by a trade.",
+        summary="A second has passed with no better price on its side, so the order moves one "
+        "more collar.",
     ),
     _rule(
         12,
         "(a)(6)(C) and (a)(7)",
         "A limit order that reaches its limit rests there, and is no longer collared. A market "
         "sell that reaches zero rests at the smallest tick.",
+        summary="A collared order that can go no further rests there as an ordinary order.",
     ),
     _rule(
         13,
@@ -98,6 +116,12 @@ RULES = (
         "For a buy that means no displayed offer anywhere, and for a sell no displayed bid or "
         "offer; collared orders do not count. One that cannot route is cancelled rather than "
         "lock an away quote.",
+        summary="A collared market order is cancelled when there is nothing left for it to reach.",
     ),
-    _rule(14, "(a)(8)", "At each price a collared order has the usual priority."),
+    _rule(
+        14,
+        "(a)(8)",
+        "At each price a collared order has the usual priority.",
+        summary="A collared order has the usual priority at its price.",
+    ),
 )

@@ -56,22 +56,23 @@ function drawBook() {
 
 function drawEvents(step) {
   const list = byId("events");
-  const told = new Set();
+  const cited = new Set();
   list.replaceChildren();
   for (const event of step.events) {
     const item = add(list, "div", "", `event ${event.text.split(" ")[0]}`);
     add(item, "div", event.text, "mono");
-    for (const [id, part] of event.rules) {
-      const line = add(item, "p", "", "rule");
-      add(line, "b", part ? `${id}, ${part} ` : `${id} `);
-      if (told.has(id)) continue;
-      told.add(id);
-      add(line, "span", `${script.rules[id].text} `);
-      add(line, "span", `${script.rules[id].plugin}: ${script.rules[id].citation}`, "soft");
-    }
+    if (event.why) add(item, "p", event.why, "why");
+    for (const id of event.rules) cited.add(id);
   }
   if (step.more) add(list, "p", `${step.more} more events are left out.`, "soft");
   if (!step.events.length) add(list, "p", "This command caused no events.", "soft");
+  if (cited.size) add(list, "h2", "The rules, and their sources", "sources");
+  for (const id of cited) {
+    const line = add(list, "p", "", "rule");
+    add(line, "b", `${id} `);
+    add(line, "span", `${step.test.rules[id].summary} `);
+    add(line, "span", step.test.rules[id].citation, "soft");
+  }
 }
 
 function show(index) {
