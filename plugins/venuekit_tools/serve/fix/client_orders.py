@@ -6,6 +6,7 @@ from collections import OrderedDict
 from attrs import asdict, define
 
 import venuekit as vk
+from venuekit_tools.serve.fix.session.values import OrdStatus
 
 MOST_FINISHED = 100_000  # that can still be asked about
 
@@ -50,14 +51,14 @@ class ClientOrder:
 
     @property
     def progress(self) -> str:
-        return self.ended or ("1" if self.filled else "0")
+        return self.ended or (OrdStatus.PARTIALLY_FILLED if self.filled else OrdStatus.NEW)
 
     @property
     def status(self) -> str:
         """OrdStatus, in which a change that is waiting outranks a partial fill."""
         if self.pending is None or self.ended:
             return self.progress
-        return "E" if self.pending.replace else "6"
+        return OrdStatus.PENDING_REPLACE if self.pending.replace else OrdStatus.PENDING_CANCEL
 
 
 @define
@@ -96,41 +97,41 @@ class ClientOrders:
         self, client: str, clordid: str | None, order_id: str | None = None
     ) -> ClientOrder | None:
         """One of this client's orders, and never another's: by its latest ClOrdID or its first."""
-        ticket = None
+        order = None
         if clordid is not None:
-            ticket = self._by_name.get((client, clordid)) or self.get(f"{client}:{clordid}")
-        ticket = ticket or self.get(order_id)
-        return ticket if ticket is not None and ticket.client == client else None
+            order = self._by_name.get((client, clordid)) or self.get(f"{client}:{clordid}")
+        order = order or self.get(order_id)
+        return order if order is not None and order.client == client else None
 
     def clients(self) -> set[str]:
         """Those with orders that are live."""
-        return {ticket.client for ticket in self._by_id.values() if not ticket.ended}
+        return {order.client for order in self._by_id.values() if not order.ended}
 
-    def open(self, ticket: ClientOrder) -> None:
-        self.forget(ticket.id)
-        self._by_id[ticket.id] = ticket
-        if ticket.quote:
-            self.quotes.setdefault(ticket.client, {})[ticket.id] = ticket
+    def open(self, order: ClientOrder) -> None:
+        self.forget(order.id)
+        self._by_id[order.id] = order
+        if order.quote:
+            self.quotes.setdefault(order.client, {})[order.id] = order
         else:
-            self._by_name[ticket.client, ticket.clordid] = ticket
+            self._by_name[order.client, order.clordid] = order
 
-    def rename(self, ticket: ClientOrder, clordid: str) -> None:
-        self._unname(ticket)
-        ticket.clordid = clordid
-        self._by_name[ticket.client, clordid] = ticket
+    def rename(self, order: ClientOrder, clordid: str) -> None:
+        self._unname(order)
+        order.clordid = clordid
+        self._by_name[order.client, clordid] = order
 
-    def finish(self, ticket: ClientOrder, status: str) -> None:
-        ticket.ended = status
-        self.quotes.get(ticket.client, {}).pop(ticket.id, None)
-        self._finished[ticket.id] = ticket
+    def finish(self, order: ClientOrder, status: str) -> None:
+        order.ended = status
+        self.quotes.get(order.client, {}).pop(order.id, None)
+        self._finished[order.id] = order
         if len(self._finished) > MOST_FINISHED:
             self.forget(next(iter(self._finished)))
 
     def forget(self, id: str) -> None:
-        if (ticket := self._by_id.pop(id, None)) is not None:
+        if (order := self._by_id.pop(id, None)) is not None:
             self._finished.pop(id, None)
-            self._unname(ticket)
+            self._unname(order)
 
-    def _unname(self, ticket: ClientOrder) -> None:
-        if self._by_name.get((ticket.client, ticket.clordid)) is ticket:
-            del self._by_name[ticket.client, ticket.clordid]
+    def _unname(self, order: ClientOrder) -> None:
+        if self._by_name.get((order.client, order.clordid)) is order:
+            del self._by_name[order.client, order.clordid]

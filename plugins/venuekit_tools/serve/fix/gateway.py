@@ -6,20 +6,30 @@ import venuekit as vk
 from venuekit_plugins.auctions.complex import ComplexOrders
 from venuekit_tools.journal.venue import JournalledVenue, syntax
 from venuekit_tools.serve.fix.client_orders import Amendment, ClientOrder, Request
-from venuekit_tools.serve.fix.fields import BAD_VALUE, Body
+from venuekit_tools.serve.fix.fields import Body
 from venuekit_tools.serve.fix.messages import Messages
 from venuekit_tools.serve.fix.orders import Steps, Translator
 from venuekit_tools.serve.fix.reporter import Reporter
 from venuekit_tools.serve.fix.session.ports import Message, Reject, Unsupported
+from venuekit_tools.serve.fix.session.tags import Tag
+from venuekit_tools.serve.fix.session.values import (
+    ExecType,
+    MsgType,
+    QuoteCancelType,
+    QuoteStatus,
+    Reason,
+)
 
 TICK = vk.duration("1ms")  # the wall clock enters in whole ones
 
 _NEW: dict[str, Callable[[Translator], Steps]] = {
-    "D": Translator.single,
-    "AB": Translator.multileg,
-    "s": Translator.cross,
-    "i": Translator.mass_quote,
+    MsgType.NEW_ORDER_SINGLE: Translator.single,
+    MsgType.NEW_ORDER_MULTILEG: Translator.multileg,
+    MsgType.NEW_ORDER_CROSS: Translator.cross,
+    MsgType.MASS_QUOTE: Translator.mass_quote,
 }
+_REPLACES = MsgType.ORDER_CANCEL_REPLACE_REQUEST, MsgType.MULTILEG_ORDER_CANCEL_REPLACE
+_CANCELS_ALL = {QuoteCancelType.CANCEL_FOR_SYMBOL: False, QuoteCancelType.CANCEL_ALL_QUOTES: True}
 
 
 class Gateway:
@@ -31,8 +41,8 @@ class Gateway:
         self._failing_timer: int | None = None
         self.messages = Messages(lambda: journalled.epoch_time(journalled.venue.exchange.now))
         self._reporter = Reporter(self.messages, self._legs)
-        self._tickets = self._reporter.tickets
-        self.clients = self._tickets.clients
+        self._orders = self._reporter.orders
+        self.clients = self._orders.clients
         for request, events in journalled.start(setup):
             self._reporter.follow(Request.from_json(request) if request else None, events)
 
@@ -42,18 +52,20 @@ class Gateway:
         try:
             if message.type in _NEW:
                 self._enter(client, body, _NEW[message.type])
-            elif message.type in ("F", "G", "AC"):
-                self._amend(client, body, replace=message.type != "F")
-            elif message.type == "H":
+            elif message.type == MsgType.ORDER_CANCEL_REQUEST:
+                self._amend(client, body, replace=False)
+            elif message.type in _REPLACES:
+                self._amend(client, body, replace=True)
+            elif message.type == MsgType.ORDER_STATUS_REQUEST:
                 self._status(client, body)
-            elif message.type == "Z":
+            elif message.type == MsgType.QUOTE_CANCEL:
                 self._cancel_quotes(client, body)
             else:
                 raise Unsupported
         except vk.InputError as error:
             if error.file is not None:  # the journal's fault, not the client's
                 raise
-            raise Reject(35, BAD_VALUE, error.problem) from None
+            raise Reject(Tag.MSG_TYPE, Reason.WRONG_VALUE, error.problem) from None
 
     def operate(self, line: str) -> list[vk.Event]:
         """Apply one line that the operator typed."""
@@ -103,7 +115,7 @@ class Gateway:
 
     def _enter(self, client: str, body: Body, read: Callable[[Translator], Steps]) -> None:
         for command, request in read(self._translator(client, body)):
-            if self._repeated(request, resent=body.get(97) == "Y"):
+            if self._repeated(request, resent=body.get(Tag.POSS_RESEND) == "Y"):
                 return
             try:
                 events = self._apply(command, request)
@@ -117,56 +129,58 @@ class Gateway:
         """Answer for an order whose ClOrdID is live, or that may have been sent before."""
         if request.quote_id is not None:
             return False
-        named = (self._tickets.named(request.client, each.clordid) for each in request.orders)
-        known = [ticket for ticket in named if ticket is not None]
+        named = (self._orders.named(request.client, each.clordid) for each in request.orders)
+        known = [order for order in named if order is not None]
         if resent:
-            for ticket in known:
-                self.messages.report(ticket, "I")
+            for order in known:
+                self.messages.report(order, ExecType.ORDER_STATUS)
             return bool(known)
-        if live := any(not ticket.ended for ticket in known):
-            for ticket in request.orders:
-                self.messages.rejection(ticket, "duplicate-id")
+        if live := any(not order.ended for order in known):
+            for order in request.orders:
+                self.messages.rejection(order, "duplicate-id")
         return live
 
     def _fail(self, request: Request, error: vk.PluginError) -> None:
         """Only the operator is told the cause, since it may name other clients' orders."""
         self._warn(f"{error}\nThe command was rejected, and the venue rebuilt from its journal.")
         if (amendment := request.amendment) is not None:
-            ticket = self._tickets.get(amendment.id)
-            original = ticket.clordid if ticket else "NONE"
-            self.messages.refusal(request.client, amendment, original, ticket, "plugin-error")
+            order = self._orders.get(amendment.id)
+            original = order.clordid if order else "NONE"
+            self.messages.refusal(request.client, amendment, original, order, "plugin-error")
         elif request.quote_id is not None:
-            self.messages.quote_status(request.client, request.quote_id, "5", "plugin-error")
+            self.messages.quote_status(
+                request.client, request.quote_id, QuoteStatus.REJECTED, "plugin-error"
+            )
         else:
-            for ticket in request.orders:
-                self.messages.rejection(ticket, "plugin-error")
+            for order in request.orders:
+                self.messages.rejection(order, "plugin-error")
 
     def _amend(self, client: str, body: Body, *, replace: bool) -> None:
-        original = body.get(41) or body.text(37 if body.get(37) else 41)
-        ticket = self._tickets.named(client, body.get(41), body.get(37))
-        amendment = Amendment(ticket.id if ticket else "", body.name(11), replace)
-        command = (
-            vk.Replace(amendment.id, body.qty(38), body.limit())
-            if replace
-            else vk.Cancel(amendment.id)
-        )
-        namesake = self._tickets.named(client, amendment.clordid)
-        if body.get(97) == "Y" and namesake is not None and amendment.clordid != original:
-            self.messages.report(namesake, "I")
+        clordid, order_id = body.get(Tag.ORIG_CL_ORD_ID), body.get(Tag.ORDER_ID)
+        original = clordid or order_id or body.text(Tag.ORIG_CL_ORD_ID)
+        order = self._orders.named(client, clordid, order_id)
+        amendment = Amendment(order.id if order else "", body.name(Tag.CL_ORD_ID), replace)
+        command: vk.Command = vk.Cancel(amendment.id)
+        if replace:
+            command = vk.Replace(amendment.id, body.qty(Tag.ORDER_QTY), body.limit())
+        namesake = self._orders.named(client, amendment.clordid)
+        resent = body.get(Tag.POSS_RESEND) == "Y"
+        if resent and namesake is not None and amendment.clordid != original:
+            self.messages.report(namesake, ExecType.ORDER_STATUS)
             return
-        if ticket is None or ticket.ended:
-            self.messages.refusal(client, amendment, original, ticket, "unknown-order")
+        if order is None or order.ended:
+            self.messages.refusal(client, amendment, original, order, "unknown-order")
             return
-        if ticket.pending or (namesake and namesake is not ticket and not namesake.ended):
-            reason = "pending" if ticket.pending else "duplicate-id"
-            self.messages.refusal(client, amendment, original, ticket, reason)
+        if order.pending or (namesake and namesake is not order and not namesake.ended):
+            reason = "pending" if order.pending else "duplicate-id"
+            self.messages.refusal(client, amendment, original, order, reason)
             return
-        if replace and body.get(54) and body.side() is not ticket.side:
-            self.messages.refusal(client, amendment, original, ticket, "bad-side")
+        if replace and body.get(Tag.SIDE) and body.side() is not order.side:
+            self.messages.refusal(client, amendment, original, order, "bad-side")
             return
-        order = self._journalled.venue.exchange.orders[ticket.id]
-        if replace and not self._translator(client, body).keeps_instructions(order):
-            self.messages.refusal(client, amendment, original, ticket, "bad-instruction")
+        in_venue = self._journalled.venue.exchange.orders[order.id]
+        if replace and not self._translator(client, body).keeps_instructions(in_venue):
+            self.messages.refusal(client, amendment, original, order, "bad-instruction")
             return
         try:
             self._apply(command, request := Request(client, [], amendment))
@@ -174,38 +188,37 @@ class Gateway:
             self._fail(request, error)
 
     def _status(self, client: str, body: Body) -> None:
-        name = body.get(11) or body.text(37 if body.get(37) else 11)
-        if (ticket := self._tickets.named(client, body.get(11), body.get(37))) is not None:
-            self.messages.report(ticket, "I")
+        clordid, order_id = body.get(Tag.CL_ORD_ID), body.get(Tag.ORDER_ID)
+        name = clordid or order_id or body.text(Tag.CL_ORD_ID)
+        if (order := self._orders.named(client, clordid, order_id)) is not None:
+            self.messages.report(order, ExecType.ORDER_STATUS)
             return
-        side = body.side() if body.get(54) else vk.Side.BUY
-        unknown = ClientOrder(client, "NONE", name, body.get(55) or "[N/A]", "", side, 0, None)
-        self.messages.rejection(unknown, "unknown-order", "I")
+        side = body.side() if body.get(Tag.SIDE) else vk.Side.BUY
+        symbol = body.get(Tag.SYMBOL) or "[N/A]"
+        unknown = ClientOrder(client, "NONE", name, symbol, "", side, 0, None)
+        self.messages.rejection(unknown, "unknown-order", ExecType.ORDER_STATUS)
 
     def _cancel_quotes(self, client: str, body: Body) -> None:
         """QuoteCancel: all of the client's quotes, or those in the series that it lists."""
-        venue, quote_id = self._journalled.venue, body.name(117)
-        everything = body.choice(298, {"1": False, "4": True})
-        named = set() if everything else {entry.series(venue) for entry in body.group(295, 55)}
+        venue, quote_id = self._journalled.venue, body.name(Tag.QUOTE_ID)
+        everything = body.choice(Tag.QUOTE_CANCEL_TYPE, _CANCELS_ALL)
+        entries = [] if everything else body.group(Tag.NO_QUOTE_ENTRIES, Tag.SYMBOL)
+        named = {entry.series(venue) for entry in entries}
         try:
-            for ticket in list(self._tickets.quotes.get(client, {}).values()):
-                if (everything or ticket.series in named) and not ticket.ended:
-                    self._apply(vk.Cancel(ticket.id), None)
+            for order in list(self._orders.quotes.get(client, {}).values()):
+                if (everything or order.series in named) and not order.ended:
+                    self._apply(vk.Cancel(order.id), None)
         except vk.PluginError as error:
             self._fail(Request(client, [], quote_id=quote_id), error)
             return
-        self.messages.quote_status(client, quote_id, "4" if everything else "1")
+        status = QuoteStatus.CANCELED_ALL if everything else QuoteStatus.CANCELED_FOR_SYMBOL
+        self.messages.quote_status(client, quote_id, status)
 
     def _legs(self, series: str) -> str:
         venue = self._journalled.venue
         plugin = venue.plugins.get("complex")
-        strategy = (
-            plugin.strategy(venue.exchange.books[series])
-            if isinstance(plugin, ComplexOrders)
-            else None
-        )
-        return (
-            " ".join(f"{leg.ratio:+}:{leg.book.symbol}" for leg in strategy.legs)
-            if strategy
-            else ""
-        )
+        if not isinstance(plugin, ComplexOrders):
+            return ""
+        if not (strategy := plugin.strategy(venue.exchange.books[series])):
+            return ""
+        return " ".join(f"{leg.ratio:+}:{leg.book.symbol}" for leg in strategy.legs)

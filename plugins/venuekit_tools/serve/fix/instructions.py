@@ -3,12 +3,16 @@
 from collections.abc import Iterator
 
 import venuekit as vk
-from venuekit_tools.serve.fix.fields import BAD_VALUE, Body
+from venuekit_tools.serve.fix.fields import Body
 from venuekit_tools.serve.fix.session.ports import Reject
+from venuekit_tools.serve.fix.session.tags import Tag
+from venuekit_tools.serve.fix.session.values import ExecInst, Reason, TimeInForce
 
-SCRIPT_TAG = 9800
-
-_EXEC_INST = {"G": "aon", "f": "iso", "6": "post-only"}
+_EXEC_INST = {
+    ExecInst.ALL_OR_NONE: "aon",
+    ExecInst.INTERMARKET_SWEEP: "iso",
+    ExecInst.PARTICIPATE_DO_NOT_INITIATE: "post-only",
+}
 _CAPACITIES = {
     "C": "customer",
     "M": "market-maker",
@@ -17,12 +21,12 @@ _CAPACITIES = {
     "B": "broker-dealer",
 }
 _TIME_IN_FORCE = {
-    "0": "",
-    "1": "tif=gtc",
-    "2": "tif=opg",
-    "3": "tif=ioc",
-    "4": "tif=fok",
-    "6": "tif=gtd",
+    TimeInForce.DAY: "",
+    TimeInForce.GOOD_TILL_CANCEL: "tif=gtc",
+    TimeInForce.AT_THE_OPENING: "tif=opg",
+    TimeInForce.IMMEDIATE_OR_CANCEL: "tif=ioc",
+    TimeInForce.FILL_OR_KILL: "tif=fok",
+    TimeInForce.GOOD_TILL_DATE: "tif=gtd",
 }
 _PREVENTION = {"N": "newest", "O": "oldest", "B": "both", "S": "smallest", "D": "decrement"}
 _ROUTING = {
@@ -36,37 +40,39 @@ _REPRICING = {"P": "", "m": "adjust=multiple", "R": "cancel-back"}
 
 
 def capacity(body: Body) -> str | None:
-    return None if body.get(47) is None else body.choice(47, _CAPACITIES)
+    return None if body.get(Tag.CAPACITY) is None else body.choice(Tag.CAPACITY, _CAPACITIES)
 
 
 def words(body: Body, zero: int, *, multileg: bool = False) -> str:
     """The instructions on an order. `zero` is when the venue's clock began, in epoch time."""
-    if (body.get(99) or "0").strip("0."):
-        raise Reject(
-            99, BAD_VALUE, f"StopPx is not read; a plugin's instruction goes in {SCRIPT_TAG}"
-        )
-    extra = body.get(SCRIPT_TAG) or ""
+    if (body.get(Tag.STOP_PX) or "0").strip("0."):
+        problem = f"StopPx is not read; a plugin's instruction goes in {Tag.INSTRUCTIONS}"
+        raise Reject(Tag.STOP_PX, Reason.WRONG_VALUE, problem)
+    extra = body.get(Tag.INSTRUCTIONS) or ""
     if "#" in extra or not extra.isprintable():
-        raise Reject(SCRIPT_TAG, BAD_VALUE, "Instructions are words on one line, with no comment")
+        problem = "Instructions are words on one line, with no comment"
+        raise Reject(Tag.INSTRUCTIONS, Reason.WRONG_VALUE, problem)
     tagged, repeated = dict.fromkeys(_from_tags(body, zero, multileg)), {"", *extra.split()}
     return " ".join([*(word for word in tagged if word not in repeated), extra]).strip()
 
 
 def _from_tags(body: Body, zero: int, multileg: bool) -> Iterator[str]:
-    for letter in (body.get(18) or "").replace(" ", ""):
-        yield body.choice(18, _EXEC_INST, letter)
-    yield body.choice(59, _TIME_IN_FORCE, body.get(59) or "0")
-    if body.get(59) == "6" and body.get(126) is not None:
-        until = f"{max(0, body.epoch_time(126) - zero)}ns"
-        body.read(126, lambda _: vk.duration(until))  # it may be beyond the venue's clock
+    for letter in (body.get(Tag.EXEC_INST) or "").replace(" ", ""):
+        yield body.choice(Tag.EXEC_INST, _EXEC_INST, letter)
+    time_in_force = body.get(Tag.TIME_IN_FORCE) or TimeInForce.DAY
+    yield body.choice(Tag.TIME_IN_FORCE, _TIME_IN_FORCE, time_in_force)
+    if time_in_force == TimeInForce.GOOD_TILL_DATE and body.get(Tag.EXPIRE_TIME) is not None:
+        until = f"{max(0, body.epoch_time(Tag.EXPIRE_TIME) - zero)}ns"
+        body.read(Tag.EXPIRE_TIME, lambda _: vk.duration(until))  # it may be beyond the clock
         yield f"until={until}"
-    for tag, word in (110, "min-qty"), (111, "show"):
+    for tag, word in (Tag.MIN_QTY, "min-qty"), (Tag.MAX_FLOOR, "show"):
         if body.get(tag) is not None and (qty := body.qty(tag)):
             yield f"{word}={qty}"
-    if prevention := body.get(7928):
-        yield f"mtp={body.choice(7928, _PREVENTION, prevention[0])}"
-    if routing := body.get(9303):
-        yield body.choice(9303, _ROUTING, routing[0])
-        exposure = {"S": "coa", "N": "no-coa"} if multileg else {"S": "sum", "N": ""}
-        yield body.choice(9303, exposure, routing[1:]) if routing[1:].strip() else ""
-    yield body.choice(9479, _REPRICING, body.get(9479) or "P")
+    if prevention := body.get(Tag.PREVENT_MATCH):
+        yield f"mtp={body.choice(Tag.PREVENT_MATCH, _PREVENTION, prevention[0])}"
+    if routing := body.get(Tag.ROUTING_INST):
+        yield body.choice(Tag.ROUTING_INST, _ROUTING, routing[0])
+        if routing[1:].strip():
+            exposure = {"S": "coa", "N": "no-coa"} if multileg else {"S": "sum", "N": ""}
+            yield body.choice(Tag.ROUTING_INST, exposure, routing[1:])
+    yield body.choice(Tag.DISPLAY_INDICATOR, _REPRICING, body.get(Tag.DISPLAY_INDICATOR) or "P")

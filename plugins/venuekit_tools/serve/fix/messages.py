@@ -10,14 +10,32 @@ from typing import Protocol
 import venuekit as vk
 from venuekit_plugins.auctions.auction import AuctionStarted
 from venuekit_tools.serve.fix.client_orders import Amendment, ClientOrder
+from venuekit_tools.serve.fix.session.dictionary import FIX42
 from venuekit_tools.serve.fix.session.ports import Fields
+from venuekit_tools.serve.fix.session.tags import Tag
+from venuekit_tools.serve.fix.session.values import (
+    CxlRejReason,
+    CxlRejResponseTo,
+    ExecTransType,
+    ExecType,
+    MsgType,
+    MultiLegReportingType,
+    OrdRejReason,
+    OrdStatus,
+    OrdType,
+    SecurityIDSource,
+    Side,
+)
 
-AUCTION_ID, AUCTION_PRICE, AUCTION_KIND = 9370, 9801, 9802
+_REJECT_REASONS = {
+    "unknown-series": OrdRejReason.UNKNOWN_SYMBOL,
+    "closed": OrdRejReason.EXCHANGE_CLOSED,
+    "unknown-order": OrdRejReason.UNKNOWN_ORDER,
+    "duplicate-id": OrdRejReason.DUPLICATE_ORDER,
+}
 
-_REJECT_REASONS = {"unknown-series": "1", "closed": "2", "unknown-order": "5", "duplicate-id": "6"}
 
-
-class Line(Protocol):
+class Sender(Protocol):
     """The part of the acceptor that sending needs."""
 
     def send(self, client: str, msg_type: str, fields: Fields, /) -> None: ...
@@ -34,99 +52,149 @@ def _timestamp(milliseconds: int) -> str:
 
 
 def _side(side: int) -> str:
-    return "1" if side > 0 else "2"
+    return Side.BUY if side > 0 else Side.SELL
 
 
-def _average(ticket: ClientOrder) -> str:
-    if not ticket.filled or not ticket.value % ticket.filled:
-        return vk.format_price(ticket.value // (ticket.filled or 1))
-    return f"{Decimal(ticket.value) / ticket.filled / vk.price('1'):.6f}"
+def _average(order: ClientOrder) -> str:
+    if not order.filled or not order.value % order.filled:
+        return vk.format_price(order.value // (order.filled or 1))
+    return f"{Decimal(order.value) / order.filled / vk.price('1'):.6f}"
+
+
+def _cancel_reject_reason(order: ClientOrder | None, reason: str) -> str:
+    if order is None:
+        return CxlRejReason.UNKNOWN_ORDER
+    if order.ended:
+        return CxlRejReason.TOO_LATE_TO_CANCEL
+    return CxlRejReason.ALREADY_PENDING if reason == "pending" else CxlRejReason.BROKER_OPTION
+
+
+def _fix42_fields(order: ClientOrder, exec_type: str) -> dict[int, str]:
+    """What an ExecutionReport says differently in FIX 4.2."""
+    if exec_type == ExecType.ORDER_STATUS:
+        return {Tag.EXEC_TRANS_TYPE: ExecTransType.STATUS, Tag.EXEC_TYPE: order.status}
+    fields = {Tag.EXEC_TRANS_TYPE: ExecTransType.NEW}
+    if exec_type == ExecType.TRADE:
+        fields[Tag.EXEC_TYPE] = order.progress  # PARTIAL_FILL or FILL
+    elif exec_type == ExecType.REPLACED and not order.filled:
+        fields[Tag.ORD_STATUS] = OrdStatus.REPLACED
+    return fields
 
 
 class Messages:
     """With no `line`, as during a replay, nothing is sent."""
 
     def __init__(self, epoch_time: Callable[[], int]) -> None:
-        self.line: Line | None = None
+        self.line: Sender | None = None
         self._epoch_time = epoch_time
         self._run = f"{time.time_ns() // 1000:X}"  # keeps ExecIDs unique across restarts
         self._serials = count(1)
 
-    def report(self, ticket: ClientOrder, kind: str, extra: dict[int, str] | None = None) -> None:
-        """An ExecutionReport. `kind` is the ExecType of FIX 4.4."""
+    def report(
+        self, order: ClientOrder, exec_type: str, extra: dict[int, str] | None = None
+    ) -> None:
+        """An ExecutionReport. `exec_type` is that of FIX 4.4."""
         if self.line is None:
             return
         fields = {
-            37: "NONE" if ticket.ended == "8" else ticket.id,
-            11: ticket.clordid,
-            17: f"{self._run}-{next(self._serials)}",
-            150: kind,
-            39: ticket.status,
-            55: ticket.symbol,
-            **({48: ticket.series, 22: "8"} if ticket.by_root else {}),
-            54: _side(ticket.side),
-            38: str(ticket.qty),
-            40: "1" if ticket.price is None else "2",
-            **({} if ticket.price is None else {44: vk.format_price(ticket.price)}),
-            151: str(0 if ticket.ended else ticket.qty - ticket.filled),
-            14: str(ticket.filled),
-            6: _average(ticket),
-            60: _timestamp(self._epoch_time() // 10**6),
-            **({442: "3"} if ticket.multileg else {}),
-            **(extra or {}),
+            Tag.ORDER_ID: "NONE" if order.ended == OrdStatus.REJECTED else order.id,
+            Tag.CL_ORD_ID: order.clordid,
+            Tag.EXEC_ID: f"{self._run}-{next(self._serials)}",
+            Tag.EXEC_TYPE: exec_type,
+            Tag.ORD_STATUS: order.status,
+            Tag.SYMBOL: order.symbol,
         }
-        if self.line.version(ticket.client) == "FIX.4.2":
-            fields[20] = "3" if kind == "I" else "0"
-            fields[150] = {"F": ticket.progress, "I": ticket.status}.get(kind, kind)
-            fields[39] = "5" if kind == "5" and not ticket.filled else fields[39]
-        self._send(ticket.client, "8", list(fields.items()))
+        if order.by_root:
+            fields[Tag.SECURITY_ID] = order.series
+            fields[Tag.SECURITY_ID_SOURCE] = SecurityIDSource.EXCHANGE_SYMBOL
+        fields[Tag.SIDE] = _side(order.side)
+        fields[Tag.ORDER_QTY] = str(order.qty)
+        fields[Tag.ORD_TYPE] = OrdType.MARKET if order.price is None else OrdType.LIMIT
+        if order.price is not None:
+            fields[Tag.PRICE] = vk.format_price(order.price)
+        fields[Tag.LEAVES_QTY] = str(0 if order.ended else order.qty - order.filled)
+        fields[Tag.CUM_QTY] = str(order.filled)
+        fields[Tag.AVG_PX] = _average(order)
+        fields[Tag.TRANSACT_TIME] = _timestamp(self._epoch_time() // 10**6)
+        if order.multileg:
+            fields[Tag.MULTI_LEG_REPORTING_TYPE] = MultiLegReportingType.MULTI_LEG_SECURITY
+        if extra:
+            fields |= extra
+        if self.line.version(order.client) == FIX42:
+            fields |= _fix42_fields(order, exec_type)
+        self._send(order.client, MsgType.EXECUTION_REPORT, list(fields.items()))
 
-    def rejection(self, ticket: ClientOrder, reason: str, kind: str = "8") -> None:
-        ticket.ended = "8"
-        self.report(ticket, kind, {103: _REJECT_REASONS.get(reason, "0"), 58: reason})
+    def rejection(
+        self, order: ClientOrder, reason: str, exec_type: str = ExecType.REJECTED
+    ) -> None:
+        order.ended = OrdStatus.REJECTED
+        code = _REJECT_REASONS.get(reason, OrdRejReason.BROKER_OPTION)
+        self.report(order, exec_type, {Tag.ORD_REJ_REASON: code, Tag.TEXT: reason})
 
-    def trade(self, ticket: ClientOrder, trade: vk.Traded, side: vk.Side) -> None:
-        fields = {32: str(trade.qty), 31: vk.format_price(ticket.sign * trade.price)}
-        if trade.series != ticket.series:
+    def trade(self, order: ClientOrder, trade: vk.Traded, side: vk.Side) -> None:
+        fields = {
+            Tag.LAST_QTY: str(trade.qty),
+            Tag.LAST_PX: vk.format_price(order.sign * trade.price),
+        }
+        if trade.series != order.series:
             fields |= {
-                31: vk.format_price(trade.price),
-                55: trade.series,
-                54: _side(side),
-                442: "2",
+                Tag.LAST_PX: vk.format_price(trade.price),
+                Tag.SYMBOL: trade.series,
+                Tag.SIDE: _side(side),
+                Tag.MULTI_LEG_REPORTING_TYPE: MultiLegReportingType.INDIVIDUAL_LEG,
             }
-        self.report(ticket, "F", fields | ({30: trade.market} if trade.market else {}))
+        if trade.market:
+            fields[Tag.LAST_MKT] = trade.market
+        self.report(order, ExecType.TRADE, fields)
 
     def refusal(
         self,
         client: str,
         amendment: Amendment,
         original: str,
-        ticket: ClientOrder | None,
+        order: ClientOrder | None,
         reason: str,
     ) -> None:
         """An OrderCancelReject."""
-        why = (
-            "1" if ticket is None else "0" if ticket.ended else "3" if reason == "pending" else "2"
-        )
-        names = (37, ticket.id if ticket else "NONE"), (11, amendment.clordid), (41, original)
-        answer = (39, ticket.status if ticket else "8"), (434, "2" if amendment.replace else "1")
-        self._send(client, "9", [*names, *answer, (102, why), (58, reason)])
+        response_to = CxlRejResponseTo.REPLACE if amendment.replace else CxlRejResponseTo.CANCEL
+        fields = [
+            (Tag.ORDER_ID, order.id if order else "NONE"),
+            (Tag.CL_ORD_ID, amendment.clordid),
+            (Tag.ORIG_CL_ORD_ID, original),
+            (Tag.ORD_STATUS, order.status if order else OrdStatus.REJECTED),
+            (Tag.CXL_REJ_RESPONSE_TO, response_to),
+            (Tag.CXL_REJ_REASON, _cancel_reject_reason(order, reason)),
+            (Tag.TEXT, reason),
+        ]
+        self._send(client, MsgType.ORDER_CANCEL_REJECT, fields)
 
     def quote_status(self, client: str, quote_id: str, status: str, text: str = "") -> None:
         """A MassQuoteAcknowledgement."""
-        self._send(client, "b", [(117, quote_id), (297, status), *[(58, text)] * bool(text)])
+        fields = [(Tag.QUOTE_ID, quote_id), (Tag.QUOTE_STATUS, status)]
+        if text:
+            fields.append((Tag.TEXT, text))
+        self._send(client, MsgType.MASS_QUOTE_ACKNOWLEDGEMENT, fields)
 
     def auction_notice(self, auction_id: str, auction: AuctionStarted, legs: str) -> None:
         """A QuoteRequest to every client that is logged on. It names no client and no order."""
-        price = [] if auction.price is None else [vk.format_price(auction.price)]
-        if self.line:
-            for client in self.line.logged_on():
-                newer = self.line is not None and self.line.version(client) != "FIX.4.2"
-                entry = [(55, auction.series), (54, _side(auction.side)), (38, str(auction.qty))]
-                entry += [(44, text) for text in price if newer]
-                own = [(AUCTION_ID, auction_id), *((AUCTION_PRICE, text) for text in price)]
-                own += [(AUCTION_KIND, f"{auction.kind} {legs}".strip())]
-                self._send(client, "R", [(131, auction_id), *own, (146, "1"), *entry])
+        if self.line is None:
+            return
+        price = None if auction.price is None else vk.format_price(auction.price)
+        fields = [(Tag.QUOTE_REQ_ID, auction_id), (Tag.AUCTION_ID, auction_id)]
+        if price is not None:
+            fields.append((Tag.AUCTION_PRICE, price))
+        fields += [
+            (Tag.AUCTION_KIND, f"{auction.kind} {legs}".strip()),
+            (Tag.NO_RELATED_SYM, "1"),
+            (Tag.SYMBOL, auction.series),
+            (Tag.SIDE, _side(auction.side)),
+            (Tag.ORDER_QTY, str(auction.qty)),
+        ]
+        for client in self.line.logged_on():
+            if price is None or self.line.version(client) == FIX42:
+                self._send(client, MsgType.QUOTE_REQUEST, fields)
+            else:
+                self._send(client, MsgType.QUOTE_REQUEST, [*fields, (Tag.PRICE, price)])
 
     def _send(self, client: str, msg_type: str, fields: Fields) -> None:
         if self.line is not None:

@@ -1,4 +1,4 @@
-"""Following a command's events: keeping the tickets up to date, and telling their clients."""
+"""Following a command's events: updating the clients' orders, and sending their reports."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,13 +7,20 @@ import venuekit as vk
 from venuekit_plugins.auctions.auction import AuctionEnded, AuctionStarted
 from venuekit_tools.serve.fix.client_orders import ClientOrder, ClientOrders, Request
 from venuekit_tools.serve.fix.messages import Messages
+from venuekit_tools.serve.fix.session.tags import Tag
+from venuekit_tools.serve.fix.session.values import (
+    ExecRestatementReason,
+    ExecType,
+    OrdStatus,
+    QuoteStatus,
+)
 
 _NO_AUCTION = "no-such-auction"  # an id that no client's order can have
 
 
 class Reporter:
     def __init__(self, messages: Messages, legs: Callable[[str], str]) -> None:
-        self.tickets = ClientOrders()
+        self.orders = ClientOrders()
         self._messages = messages
         self._legs = legs
         self._auctions: dict[str, str] = {}  # public ids, by the id of the order
@@ -33,8 +40,8 @@ class Reporter:
         )
 
     def follow(self, request: Request | None, events: list[vk.Event]) -> None:
-        new = {ticket.id: ticket for ticket in request.orders} if request else {}
-        amended = self.tickets.get(request.amendment.id) if request and request.amendment else None
+        new = {order.id: order for order in request.orders} if request else {}
+        amended = self.orders.get(request.amendment.id) if request and request.amendment else None
         if request is not None and amended is not None:
             amended.pending = request.amendment
         refusals = []
@@ -52,23 +59,24 @@ class Reporter:
         if request is not None and request.quote_id is not None:
             self._quoted(request, request.quote_id, new, refusals)
         elif refusals:
-            for ticket in new.values():
-                self._messages.rejection(ticket, refusals[0].reason)
+            for order in new.values():
+                self._messages.rejection(order, refusals[0].reason)
         if amended is not None and not amended.ended and (waiting := amended.pending):
-            names = {11: waiting.clordid, 41: amended.clordid}
+            names = {Tag.CL_ORD_ID: waiting.clordid, Tag.ORIG_CL_ORD_ID: amended.clordid}
             self._messages.report(amended, amended.status, names)
 
     def _awaits_answer(self, id: str, new: dict[str, ClientOrder]) -> bool:
         """A change that had to wait may be refused in the course of anyone's command."""
-        ticket = self.tickets.get(id)
-        return id not in new and ticket is not None and ticket.pending is not None
+        order = self.orders.get(id)
+        return id not in new and order is not None and order.pending is not None
 
-    def _accepted(self, event: vk.Accepted, ticket: ClientOrder | None) -> None:
-        if ticket is None:  # the operator's
-            self.tickets.forget(event.id)
+    def _accepted(self, event: vk.Accepted, order: ClientOrder | None) -> None:
+        if order is None:  # the operator's
+            self.orders.forget(event.id)
             return
-        self.tickets.open(ticket)
-        return None if ticket.quote else self._messages.report(ticket, "0")
+        self.orders.open(order)
+        if not order.quote:
+            self._messages.report(order, ExecType.NEW)
 
     def _quoted(
         self,
@@ -80,28 +88,33 @@ class Reporter:
         """`new` is now the sides that were rejected, and those that kept their place."""
         whole = next((r for r in refusals if r.id == f"{request.client}:{quote_id}"), None)
         if whole is not None:
-            self._messages.quote_status(request.client, quote_id, "5", whole.reason)
+            self._messages.quote_status(
+                request.client, quote_id, QuoteStatus.REJECTED, whole.reason
+            )
             return
         for refusal in refusals:
-            if (ticket := new.pop(refusal.id, None)) is not None:
-                self._messages.rejection(ticket, refusal.reason)
-        for id, ticket in new.items():
-            if (kept := self.tickets.get(id)) is not None:
-                kept.clordid = ticket.clordid
+            if (order := new.pop(refusal.id, None)) is not None:
+                self._messages.rejection(order, refusal.reason)
+        for id, order in new.items():
+            if (kept := self.orders.get(id)) is not None:
+                kept.clordid = order.clordid
         reasons = " ".join(dict.fromkeys(refusal.reason for refusal in refusals))
-        nothing = bool(refusals) and all(each.ended == "8" for each in request.orders)
-        self._messages.quote_status(request.client, quote_id, "5" if nothing else "0", reasons)
+        nothing = bool(refusals) and all(
+            each.ended == OrdStatus.REJECTED for each in request.orders
+        )
+        status = QuoteStatus.REJECTED if nothing else QuoteStatus.ACCEPTED
+        self._messages.quote_status(request.client, quote_id, status, reasons)
 
     def _traded(self, trade: vk.Traded) -> None:
         for side, id in (vk.Side.BUY, trade.buy), (vk.Side.SELL, trade.sell):
-            if (ticket := self.tickets.get(id)) is None:
+            if (order := self.orders.get(id)) is None:
                 continue
-            if trade.series == ticket.series:
-                ticket.filled += trade.qty
-                ticket.value += ticket.sign * trade.qty * trade.price
-                if ticket.filled == ticket.qty:
-                    self.tickets.finish(ticket, "2")
-            self._messages.trade(ticket, trade, side)
+            if trade.series == order.series:
+                order.filled += trade.qty
+                order.value += order.sign * trade.qty * trade.price
+                if order.filled == order.qty:
+                    self.orders.finish(order, OrdStatus.FILLED)
+            self._messages.trade(order, trade, side)
 
     def _auction(self, event: AuctionStarted | AuctionEnded) -> None:
         if isinstance(event, AuctionEnded):
@@ -112,40 +125,50 @@ class Reporter:
         self._messages.auction_notice(public, event, self._legs(event.series))
 
     def _changed(self, event: Any) -> None:
-        if (ticket := self.tickets.get(event.id)) is not None:
-            self._handlers[type(event)](ticket, event)
+        if (order := self.orders.get(event.id)) is not None:
+            self._handlers[type(event)](order, event)
 
-    def _refused(self, ticket: ClientOrder, event: vk.Rejected) -> None:
-        amendment, ticket.pending = ticket.pending, None
+    def _refused(self, order: ClientOrder, event: vk.Rejected) -> None:
+        amendment, order.pending = order.pending, None
         if amendment is not None:
-            self._messages.refusal(ticket.client, amendment, ticket.clordid, ticket, event.reason)
+            self._messages.refusal(order.client, amendment, order.clordid, order, event.reason)
 
-    def _priced(self, ticket: ClientOrder, event: vk.Rested | vk.Repriced) -> None:
-        price = ticket.sign * event.price
-        if isinstance(event, vk.Repriced) or price != ticket.price:
-            why = {58: " ".join(dict.fromkeys(event.rules))} if event.rules else {}
-            self._messages.report(ticket, "D", {378: "3", 44: vk.format_price(price), **why})
+    def _priced(self, order: ClientOrder, event: vk.Rested | vk.Repriced) -> None:
+        price = order.sign * event.price
+        if isinstance(event, vk.Repriced) or price != order.price:
+            fields = {
+                Tag.EXEC_RESTATEMENT_REASON: ExecRestatementReason.REPRICING_OF_ORDER,
+                Tag.PRICE: vk.format_price(price),
+            }
+            if event.rules:
+                fields[Tag.TEXT] = " ".join(dict.fromkeys(event.rules))
+            self._messages.report(order, ExecType.RESTATED, fields)
 
-    def _replaced(self, ticket: ClientOrder, event: vk.Replaced) -> None:
-        ticket.qty = ticket.filled + event.qty
-        ticket.price = event.price and ticket.sign * event.price
-        if (names := self._answered(ticket)) or not ticket.quote:
-            self._messages.report(ticket, "5", names)
+    def _replaced(self, order: ClientOrder, event: vk.Replaced) -> None:
+        order.qty = order.filled + event.qty
+        order.price = event.price and order.sign * event.price
+        if (names := self._answered(order)) or not order.quote:
+            self._messages.report(order, ExecType.REPLACED, names)
 
-    def _reduced(self, ticket: ClientOrder, event: vk.Reduced) -> None:
-        ticket.qty -= event.qty
-        self._messages.report(ticket, "D", {378: "5", 58: event.reason})
+    def _reduced(self, order: ClientOrder, event: vk.Reduced) -> None:
+        order.qty -= event.qty
+        fields = {
+            Tag.EXEC_RESTATEMENT_REASON: ExecRestatementReason.PARTIAL_DECLINE_OF_ORDER_QTY,
+            Tag.TEXT: event.reason,
+        }
+        self._messages.report(order, ExecType.RESTATED, fields)
 
-    def _cancelled(self, ticket: ClientOrder, event: vk.Cancelled) -> None:
-        names = self._answered(ticket) if event.reason == "requested" else {}
-        self.tickets.finish(ticket, status := "C" if event.reason == "expired" else "4")
+    def _cancelled(self, order: ClientOrder, event: vk.Cancelled) -> None:
+        names = self._answered(order) if event.reason == "requested" else {}
+        status = OrdStatus.EXPIRED if event.reason == "expired" else OrdStatus.CANCELED
+        self.orders.finish(order, status)
         if event.reason not in ("requoted", "pulled"):
-            self._messages.report(ticket, status, {**names, 58: event.reason})
+            self._messages.report(order, status, {**names, Tag.TEXT: event.reason})
 
-    def _answered(self, ticket: ClientOrder) -> dict[int, str]:
+    def _answered(self, order: ClientOrder) -> dict[int, str]:
         """The order takes the ClOrdID of the request that the venue has now carried out."""
-        amendment, original, ticket.pending = ticket.pending, ticket.clordid, None
+        amendment, original, order.pending = order.pending, order.clordid, None
         if amendment is None:
             return {}
-        self.tickets.rename(ticket, amendment.clordid)
-        return {41: original}
+        self.orders.rename(order, amendment.clordid)
+        return {Tag.ORIG_CL_ORD_ID: original}

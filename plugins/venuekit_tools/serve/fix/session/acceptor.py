@@ -39,7 +39,7 @@ class Acceptor:
         self._application: Application | None = None
         self._listener: Listener | None = None
         self._counterparties: dict[str, Counterparty] = {}
-        self._lines: dict[Counterparty, Connection] = {}  # the latest connection of each
+        self._connections: dict[Counterparty, Connection] = {}  # the latest of each
         # What the next turn has to do. These are dicts for their order.
         self._awake: dict[Connection, None] = {}
         self._changed: dict[Counterparty, None] = {}
@@ -141,8 +141,10 @@ class Acceptor:
         for connection in awake:
             connection.read(share)
             if connection.logged_on and connection.session:
-                self._lines[connection.session.client] = connection
-        awake.update((self._lines[each], None) for each in self._changed if each in self._lines)
+                self._connections[connection.session.client] = connection
+        for client in self._changed:
+            if client in self._connections:
+                awake[self._connections[client]] = None
         for connection in awake:
             connection.keep_time()
         callbacks, self._callbacks = self._callbacks, []
@@ -210,8 +212,8 @@ class Acceptor:
 
     def _counterparty(self, name: str) -> Counterparty:
         if name not in self._counterparties:
-            allowance = RateLimit(self._limits.messages_per_second)
+            rate_limit = RateLimit(self._limits.messages_per_second)
             self._counterparties[name] = Counterparty(
-                self._comp_id, name, self._store, allowance, self._note_change
+                self._comp_id, name, self._store, rate_limit, self._note_change
             )
         return self._counterparties[name]

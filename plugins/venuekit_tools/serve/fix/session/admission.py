@@ -5,8 +5,10 @@ from hashlib import sha256
 from hmac import compare_digest
 
 from . import timestamps
-from .dictionary import FIX42, FIX44, Tag, Type
+from .dictionary import FIX42, FIX44
 from .ports import Message
+from .tags import Tag
+from .values import MsgType
 
 
 class Refused(Exception):
@@ -23,12 +25,12 @@ class Admission:
 
     def identify(self, logon: Message) -> str:
         """The client that this message proves its sender to be."""
-        version, client = logon.get(Tag.BEGIN_STRING), logon.get(Tag.SENDER)
-        if logon.type != Type.LOGON:
+        version, client = logon.get(Tag.BEGIN_STRING), logon.get(Tag.SENDER_COMP_ID)
+        if logon.type != MsgType.LOGON:
             raise Refused("the first message is not a Logon")
         if version not in (FIX42, FIX44):
             raise Refused(f"the BeginString is neither {FIX42} nor {FIX44}")
-        if logon.get(Tag.TARGET) != self._comp_id:
+        if logon.get(Tag.TARGET_COMP_ID) != self._comp_id:
             raise Refused(f"the TargetCompID is not {self._comp_id}")
         password = logon.get(Tag.PASSWORD)
         if password is None and version == FIX42:

@@ -138,13 +138,13 @@ class Connection(asyncio.Protocol):
     def _read_messages(self, share: int, now: float) -> bool:
         """Whether there is nothing left to read."""
         if self.session:
-            self.session.client.allowance.refill(now)
+            self.session.client.rate_limit.refill(now)
         for _ in range(share):
             session = self.session
             if session is None:
                 starved = self._read_logon(now)
-            elif session.client.allowance.left < 1:
-                self._wake_at(session.client.allowance.ready_at())
+            elif session.client.rate_limit.left < 1:
+                self._wake_at(session.client.rate_limit.ready_at())
                 return False
             else:
                 starved = not session.catch_up() and self._read_message(session, now)
@@ -164,7 +164,7 @@ class Connection(asyncio.Protocol):
                 self.drop(str(refusal))
             else:
                 self._reader.most_bytes = self._limits.message_bytes
-                self.session.client.allowance.refill(now)
+                self.session.client.rate_limit.refill(now)
                 self.session.log_on(message, now)
         elif message in (Outcome.GARBLED, Outcome.TOO_LONG):
             self.drop("the first message is garbled or too long")
@@ -173,10 +173,10 @@ class Connection(asyncio.Protocol):
     def _read_message(self, session: Session, now: float) -> bool:
         message = self._reader.read()
         if isinstance(message, Message):
-            session.client.allowance.left -= 1
+            session.client.rate_limit.left -= 1
             session.receive(message, self._reader.size, now)
         elif message is Outcome.GARBLED:
-            session.client.allowance.left -= 1
+            session.client.rate_limit.left -= 1
         elif message is Outcome.TOO_LONG:
             session.log_out(f"A message may have at most {self._limits.message_bytes} bytes")
         return message is Outcome.STARVED

@@ -5,13 +5,15 @@ from collections.abc import Callable, Iterator
 from attrs import evolve
 
 from . import timestamps, wire
-from .dictionary import ADMINISTRATIVE, FIX44, HEADER, SESSION_OWNED, Tag, Type
+from .dictionary import ADMINISTRATIVE, FIX44, HEADER, SESSION_OWNED
 from .limits import RateLimit
 from .outbox import Outbox
 from .ports import Fields, Store
+from .tags import Tag
+from .values import MsgType
 
 PAGE_MESSAGES = 100
-_NEVER_RESENT = ADMINISTRATIVE - {Type.REJECT}
+_NEVER_RESENT = ADMINISTRATIVE - {MsgType.REJECT}
 
 
 class Counterparty:
@@ -20,12 +22,12 @@ class Counterparty:
         comp_id: str,
         name: str,
         store: Store,
-        allowance: RateLimit,
+        rate_limit: RateLimit,
         changed: Callable[["Counterparty"], None],
     ) -> None:
         self.comp_id = comp_id  # ours
         self.name = name
-        self.allowance = allowance  # kept here so that reconnecting earns no more
+        self.rate_limit = rate_limit  # kept here so that reconnecting earns no more
         self.numbers = evolve(store.numbers(name))
         self.outbox: Outbox | None = None  # that of the connection it is logged on through
         self._store = store
@@ -87,24 +89,24 @@ class Counterparty:
             return None  # written before its first logon, in a version that it does not speak
         sent = next(value for tag, value in fields if tag == Tag.SENDING_TIME)
         rest = [field for field in fields if field[0] not in SESSION_OWNED]
-        return self._again(number, msg_type, sent, rest)
+        return self._encode_resent(number, msg_type, sent, rest)
 
     def _gap_fill(self, number: int, following: int) -> bytes:
-        fields = [(Tag.GAP_FILL, "Y"), (Tag.NEW_SEQ_NO, str(following))]
-        return self._again(number, Type.SEQUENCE_RESET, timestamps.now(), fields)
+        fields = [(Tag.GAP_FILL_FLAG, "Y"), (Tag.NEW_SEQ_NO, str(following))]
+        return self._encode_resent(number, MsgType.SEQUENCE_RESET, timestamps.now(), fields)
 
-    def _again(self, number: int, msg_type: str, sent: str, fields: Fields) -> bytes:
+    def _encode_resent(self, number: int, msg_type: str, sent: str, fields: Fields) -> bytes:
         # A client logs out if the original seems the later, as after our clock is set back.
         header = self._header(number, max(sent, timestamps.now()))
-        marks = [(Tag.POSS_DUP, "Y"), (Tag.ORIG_SENDING_TIME, sent)]
+        marks = [(Tag.POSS_DUP_FLAG, "Y"), (Tag.ORIG_SENDING_TIME, sent)]
         return wire.encode(self.version, msg_type, [*header, *marks, *fields])
 
     def _header(self, number: int, time: str) -> Fields:
         return (
             (Tag.MSG_SEQ_NUM, str(number)),
-            (Tag.SENDER, self.comp_id),
+            (Tag.SENDER_COMP_ID, self.comp_id),
             (Tag.SENDING_TIME, time),
-            (Tag.TARGET, self.name),
+            (Tag.TARGET_COMP_ID, self.name),
         )
 
 

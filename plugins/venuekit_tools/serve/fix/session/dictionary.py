@@ -1,72 +1,12 @@
 """The little of FIX 4.2 and 4.4 that the session layer has to know, as tables."""
 
 import re
-from enum import IntEnum
 from string import ascii_letters, ascii_uppercase, digits
 
+from .tags import Tag
+from .values import EncryptMethod, MsgType
+
 FIX42, FIX44 = "FIX.4.2", "FIX.4.4"
-
-
-class Type:
-    """MsgType (35)."""
-
-    HEARTBEAT = "0"
-    TEST_REQUEST = "1"
-    RESEND_REQUEST = "2"
-    REJECT = "3"
-    SEQUENCE_RESET = "4"
-    LOGOUT = "5"
-    LOGON = "A"
-    BUSINESS_REJECT = "j"
-
-
-class Tag:
-    BEGIN_SEQ_NO = 7
-    BEGIN_STRING = 8
-    CHECK_SUM = 10
-    CL_ORD_ID = 11
-    END_SEQ_NO = 16
-    MSG_SEQ_NUM = 34
-    MSG_TYPE = 35
-    NEW_SEQ_NO = 36
-    POSS_DUP = 43
-    REF_SEQ_NUM = 45
-    SENDER = 49
-    SENDING_TIME = 52
-    TARGET = 56
-    TEXT = 58
-    RAW_DATA = 96
-    ENCRYPT_METHOD = 98
-    HEART_BT_INT = 108
-    TEST_REQ_ID = 112
-    ORIG_SENDING_TIME = 122
-    GAP_FILL = 123
-    RESET_SEQ_NUM = 141
-    TRADING_SESSION_ID = 336
-    REF_TAG = 371
-    REF_MSG_TYPE = 372
-    SESSION_REJECT_REASON = 373
-    BUSINESS_REJECT_REF_ID = 379
-    BUSINESS_REJECT_REASON = 380
-    NO_TRADING_SESSIONS = 386
-    PASSWORD = 554
-
-
-class Reason(IntEnum):
-    """SessionRejectReason (373)."""
-
-    INVALID_TAG = 0
-    TAG_MISSING = 1
-    TAG_NOT_FOR_TYPE = 2
-    NO_VALUE = 4
-    WRONG_VALUE = 5
-    WRONG_FORMAT = 6
-    COMP_ID = 9
-    SENDING_TIME = 10
-    INVALID_TYPE = 11
-    TAG_REPEATED = 13
-    TAG_OUT_OF_ORDER = 14
-    WRONG_GROUP_COUNT = 16
 
 
 REASONS = {FIX42: frozenset(range(12)), FIX44: frozenset([*range(18), 99])}
@@ -82,53 +22,145 @@ TYPES = frozenset(
 )
 
 # OnBehalfOf and DeliverTo, for CompID, SubID and LocationID: an answer swaps them.
-REVERSE_ROUTE = {115: 128, 116: 129, 144: 145, 128: 115, 129: 116, 145: 144}
-REQUIRED_HEADER = (34, 49, 52, 56)
-SESSION_OWNED = frozenset({8, 9, 10, 35, 43, 122, *REQUIRED_HEADER})
-HOPS = frozenset({627, 628, 629, 630})
-HEADER = SESSION_OWNED.union(
-    REVERSE_ROUTE, HOPS, {50, 57, 90, 91, 97, 142, 143, 212, 213, 347, 369, 370}
+REVERSE_ROUTE = {
+    Tag.ON_BEHALF_OF_COMP_ID: Tag.DELIVER_TO_COMP_ID,
+    Tag.ON_BEHALF_OF_SUB_ID: Tag.DELIVER_TO_SUB_ID,
+    Tag.ON_BEHALF_OF_LOCATION_ID: Tag.DELIVER_TO_LOCATION_ID,
+    Tag.DELIVER_TO_COMP_ID: Tag.ON_BEHALF_OF_COMP_ID,
+    Tag.DELIVER_TO_SUB_ID: Tag.ON_BEHALF_OF_SUB_ID,
+    Tag.DELIVER_TO_LOCATION_ID: Tag.ON_BEHALF_OF_LOCATION_ID,
+}
+REQUIRED_HEADER = (Tag.MSG_SEQ_NUM, Tag.SENDER_COMP_ID, Tag.SENDING_TIME, Tag.TARGET_COMP_ID)
+SESSION_OWNED = frozenset(
+    {
+        Tag.BEGIN_STRING,
+        Tag.BODY_LENGTH,
+        Tag.CHECK_SUM,
+        Tag.MSG_TYPE,
+        Tag.POSS_DUP_FLAG,
+        Tag.ORIG_SENDING_TIME,
+        *REQUIRED_HEADER,
+    }
 )
-SIGNATURE = frozenset({89, 93})
+HOPS = frozenset({Tag.NO_HOPS, Tag.HOP_COMP_ID, Tag.HOP_SENDING_TIME, Tag.HOP_REF_ID})
+HEADER = SESSION_OWNED.union(
+    REVERSE_ROUTE,
+    HOPS,
+    {
+        Tag.SENDER_SUB_ID,
+        Tag.TARGET_SUB_ID,
+        Tag.SECURE_DATA_LEN,
+        Tag.SECURE_DATA,
+        Tag.POSS_RESEND,
+        Tag.SENDER_LOCATION_ID,
+        Tag.TARGET_LOCATION_ID,
+        Tag.XML_DATA_LEN,
+        Tag.XML_DATA,
+        Tag.MESSAGE_ENCODING,
+        Tag.LAST_MSG_SEQ_NUM_PROCESSED,
+        Tag.ON_BEHALF_OF_SENDING_TIME,
+    },
+)
+SIGNATURE = frozenset({Tag.SIGNATURE, Tag.SIGNATURE_LENGTH})
 
 # These types may carry no other tag. Any other, Logon included, may carry whatever it likes.
-_TEXT = {58, 354, 355}
+_TEXT = {Tag.TEXT, Tag.ENCODED_TEXT_LEN, Tag.ENCODED_TEXT}
 CLOSED_BODIES = {
-    Type.HEARTBEAT: {112},
-    Type.TEST_REQUEST: {112},
-    Type.RESEND_REQUEST: {7, 16},
-    Type.REJECT: {45, 371, 372, 373, *_TEXT},
-    Type.SEQUENCE_RESET: {36, 123},
-    Type.LOGOUT: _TEXT,
+    MsgType.HEARTBEAT: {Tag.TEST_REQ_ID},
+    MsgType.TEST_REQUEST: {Tag.TEST_REQ_ID},
+    MsgType.RESEND_REQUEST: {Tag.BEGIN_SEQ_NO, Tag.END_SEQ_NO},
+    MsgType.REJECT: {
+        Tag.REF_SEQ_NUM,
+        Tag.REF_TAG_ID,
+        Tag.REF_MSG_TYPE,
+        Tag.SESSION_REJECT_REASON,
+        *_TEXT,
+    },
+    MsgType.SEQUENCE_RESET: {Tag.NEW_SEQ_NO, Tag.GAP_FILL_FLAG},
+    MsgType.LOGOUT: _TEXT,
 }
-ADMINISTRATIVE = frozenset({*CLOSED_BODIES, Type.LOGON})
+ADMINISTRATIVE = frozenset({*CLOSED_BODIES, MsgType.LOGON})
 
 REQUIRED = {
-    Type.TEST_REQUEST: (112,),
-    Type.RESEND_REQUEST: (7, 16),
-    Type.REJECT: (45,),
-    Type.SEQUENCE_RESET: (36,),
-    Type.LOGON: (108,),
-    "D": (11,),
+    MsgType.TEST_REQUEST: (Tag.TEST_REQ_ID,),
+    MsgType.RESEND_REQUEST: (Tag.BEGIN_SEQ_NO, Tag.END_SEQ_NO),
+    MsgType.REJECT: (Tag.REF_SEQ_NUM,),
+    MsgType.SEQUENCE_RESET: (Tag.NEW_SEQ_NO,),
+    MsgType.LOGON: (Tag.HEART_BT_INT,),
+    MsgType.NEW_ORDER_SINGLE: (Tag.CL_ORD_ID,),
 }
 
 # The body tags that are in no repeating group of their message, and matter if they come twice.
-_ORDER = {11, 37, 38, 40, 41, 44, 54, 59}
-_SIMPLE_ORDER = _ORDER | {1, 18, 21, 47, 55, 60, 99, 110, 111, 126, 167, 200, 201, 202, 205, 541}
+_ORDER = {
+    Tag.CL_ORD_ID,
+    Tag.ORDER_ID,
+    Tag.ORDER_QTY,
+    Tag.ORD_TYPE,
+    Tag.ORIG_CL_ORD_ID,
+    Tag.PRICE,
+    Tag.SIDE,
+    Tag.TIME_IN_FORCE,
+}
+_SIMPLE_ORDER = _ORDER | {
+    Tag.ACCOUNT,
+    Tag.EXEC_INST,
+    Tag.HANDL_INST,
+    Tag.CAPACITY,
+    Tag.SYMBOL,
+    Tag.TRANSACT_TIME,
+    Tag.STOP_PX,
+    Tag.MIN_QTY,
+    Tag.MAX_FLOOR,
+    Tag.EXPIRE_TIME,
+    Tag.SECURITY_TYPE,
+    Tag.MATURITY_MONTH_YEAR,
+    Tag.PUT_OR_CALL,
+    Tag.STRIKE_PRICE,
+    Tag.MATURITY_DAY,
+    Tag.MATURITY_DATE,
+}
 UNREPEATABLE = {
     **CLOSED_BODIES,
-    Type.LOGON: {96, 98, 108, 141, 553, 554},
-    **dict.fromkeys(("D", "F", "G", "H"), _SIMPLE_ORDER),
-    **dict.fromkeys(("AB", "AC"), _ORDER),
+    MsgType.LOGON: {
+        Tag.RAW_DATA,
+        Tag.ENCRYPT_METHOD,
+        Tag.HEART_BT_INT,
+        Tag.RESET_SEQ_NUM_FLAG,
+        Tag.USERNAME,
+        Tag.PASSWORD,
+    },
+    **dict.fromkeys(
+        (
+            MsgType.NEW_ORDER_SINGLE,
+            MsgType.ORDER_CANCEL_REQUEST,
+            MsgType.ORDER_CANCEL_REPLACE_REQUEST,
+            MsgType.ORDER_STATUS_REQUEST,
+        ),
+        _SIMPLE_ORDER,
+    ),
+    **dict.fromkeys((MsgType.NEW_ORDER_MULTILEG, MsgType.MULTILEG_ORDER_CANCEL_REPLACE), _ORDER),
 }
 
 COUNT = re.compile(r"[0-9]{1,18}")
 DECIMAL = re.compile(r"-?([0-9]+(\.[0-9]*)?|\.[0-9]+)")
 TIMESTAMP = re.compile(r"[0-9]{8}-[0-9]{2}:[0-9]{2}:[0-9]{2}(\.[0-9]{1,12})?")
 FORMATS = {
-    **dict.fromkeys((7, 16, 34, 36, 45, 108, 386), COUNT),
-    **dict.fromkeys((38, 44, 99, 110, 111), DECIMAL),
-    **dict.fromkeys((52, 60, 122, 126), TIMESTAMP),
+    **dict.fromkeys(
+        (
+            Tag.BEGIN_SEQ_NO,
+            Tag.END_SEQ_NO,
+            Tag.MSG_SEQ_NUM,
+            Tag.NEW_SEQ_NO,
+            Tag.REF_SEQ_NUM,
+            Tag.HEART_BT_INT,
+            Tag.NO_TRADING_SESSIONS,
+        ),
+        COUNT,
+    ),
+    **dict.fromkeys((Tag.ORDER_QTY, Tag.PRICE, Tag.STOP_PX, Tag.MIN_QTY, Tag.MAX_FLOOR), DECIMAL),
+    **dict.fromkeys(
+        (Tag.SENDING_TIME, Tag.TRANSACT_TIME, Tag.ORIG_SENDING_TIME, Tag.EXPIRE_TIME), TIMESTAMP
+    ),
 }
 
 _SECURITY_TYPES = """
@@ -140,9 +172,14 @@ _SECURITY_TYPES = """
     TRAN UST USTB VRDN WAR WITHDRN XCN XLINKD YANK YCD ZOO
 """
 VALUES = {
-    **dict.fromkeys((43, 97, 123, 141), frozenset("YN")),
-    21: frozenset("123"),
-    40: frozenset("123456789ABCDEFGHIJKLMP"),
-    98: frozenset("0"),  # no encryption inside FIX: that is what TLS is for
-    167: frozenset(_SECURITY_TYPES.split()),
+    **dict.fromkeys(
+        (Tag.POSS_DUP_FLAG, Tag.POSS_RESEND, Tag.GAP_FILL_FLAG, Tag.RESET_SEQ_NUM_FLAG),
+        frozenset("YN"),
+    ),
+    Tag.HANDL_INST: frozenset("123"),
+    Tag.ORD_TYPE: frozenset("123456789ABCDEFGHIJKLMP"),
+    Tag.ENCRYPT_METHOD: frozenset(
+        {EncryptMethod.NONE}
+    ),  # no encryption inside FIX: that is what TLS is for
+    Tag.SECURITY_TYPE: frozenset(_SECURITY_TYPES.split()),
 }

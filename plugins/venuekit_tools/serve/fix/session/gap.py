@@ -30,7 +30,8 @@ class Gap:
     def skip(self, first: int, following: int) -> None:
         """Forget what a SequenceReset has passed over."""
         passed = range(first, following)
-        for number in passed if len(passed) < len(self.held) else list(self.held):
+        shorter = passed if len(passed) < len(self.held) else list(self.held)
+        for number in shorter:
             if number in passed and number in self.held:
                 self.release(number)
 

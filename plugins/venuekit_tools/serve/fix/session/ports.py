@@ -42,7 +42,7 @@ class Reject(Exception):
     def __init__(self, tag: int, reason: int, text: str) -> None:
         super().__init__(text)
         self.tag = tag
-        self.reason = reason  # SessionRejectReason (373)
+        self.reason = reason  # a `Reason`
 
 
 class Unsupported(Exception):

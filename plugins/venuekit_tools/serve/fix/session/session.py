@@ -6,11 +6,13 @@ import math
 from . import rejects, timestamps
 from .admission import Admission, Refused
 from .counterparty import Counterparty
-from .dictionary import ADMINISTRATIVE, COUNT, Reason, Tag, Type
+from .dictionary import ADMINISTRATIVE, COUNT
 from .gap import Gap
 from .outbox import Outbox
 from .ports import Application, Fields, Message, Reject, Unsupported
+from .tags import Tag
 from .validation import Invalid, missing, validate
+from .values import EncryptMethod, MsgType, Reason
 
 log = logging.getLogger(__name__)
 
@@ -40,9 +42,9 @@ class Session:
         """Answer a Logon whose sender is proven."""
         self._now = self._heard_at = now
         numbers, version = self.client.numbers, logon.get(Tag.BEGIN_STRING) or ""
-        reset = logon.get(Tag.RESET_SEQ_NUM) == "Y"
+        reset = logon.get(Tag.RESET_SEQ_NUM_FLAG) == "Y"
         if objection := self._objection(logon, version, reset):
-            self.client.send(Type.LOGOUT, [(Tag.TEXT, objection)], version)
+            self.client.send(MsgType.LOGOUT, [(Tag.TEXT, objection)], version)
             self.end(objection)
             return
         if reset:
@@ -50,8 +52,8 @@ class Session:
             self._gap = Gap()
         numbers.version = version
         self._interval = _count(logon, Tag.HEART_BT_INT)
-        answer = [(Tag.ENCRYPT_METHOD, "0"), (Tag.HEART_BT_INT, str(self._interval))]
-        self.client.send(Type.LOGON, [*answer, (Tag.RESET_SEQ_NUM, "Y" if reset else "")])
+        answer = [(Tag.ENCRYPT_METHOD, EncryptMethod.NONE), (Tag.HEART_BT_INT, str(self._interval))]
+        self.client.send(MsgType.LOGON, [*answer, (Tag.RESET_SEQ_NUM_FLAG, "Y" if reset else "")])
         self._count_answered(_count(logon, Tag.MSG_SEQ_NUM))
         log.info("%s logged on", self.client.name)
 
@@ -69,7 +71,7 @@ class Session:
         return self._too_low(number) if number < numbers.next_in else None
 
     def log_out(self, text: str = "") -> None:
-        self.client.send(Type.LOGOUT, [(Tag.TEXT, text)])
+        self.client.send(MsgType.LOGOUT, [(Tag.TEXT, text)])
         self.end(text or "it logged out")
 
     def end(self, why: str) -> None:
@@ -91,10 +93,10 @@ class Session:
             if now >= self._tested_at + patience:
                 self.end("it did not answer a TestRequest")
         elif now >= self._heard_at + patience:
-            self.client.send(Type.TEST_REQUEST, [(Tag.TEST_REQ_ID, "TEST")])
+            self.client.send(MsgType.TEST_REQUEST, [(Tag.TEST_REQ_ID, "TEST")])
             self._tested_at = self._spoke_at = now
         elif now >= self._spoke_at + self._interval:
-            self.client.send(Type.HEARTBEAT, [])
+            self.client.send(MsgType.HEARTBEAT, [])
             self._spoke_at = now
         self._next_out = self.client.numbers.next_out
         if self._tested_at is not None:
@@ -113,7 +115,7 @@ class Session:
             self.log_out("MsgSeqNum is missing or unreadable")
         else:
             number = int(values[Tag.MSG_SEQ_NUM])
-            if fault := self._breach(values):
+            if fault := self._fatal_fault(values):
                 self._reject(message, number, fault)
                 self._count_if_next(number)
                 self.log_out(str(fault))
@@ -123,14 +125,14 @@ class Session:
             except Reject as fault:
                 self._reject(message, number, fault)
 
-    def _breach(self, values: dict[int, str]) -> Reject | None:
+    def _fatal_fault(self, values: dict[int, str]) -> Reject | None:
         """A fault that ends the session. A field that is absent or unreadable is a lesser one."""
-        sender, target = values.get(Tag.SENDER), values.get(Tag.TARGET)
+        sender, target = values.get(Tag.SENDER_COMP_ID), values.get(Tag.TARGET_COMP_ID)
         if (sender and sender != self.client.name) or (target and target != self.client.comp_id):
             return Invalid(Reason.COMP_ID, "CompID problem")
         sent = values.get(Tag.SENDING_TIME)
         inaccurate = timestamps.is_inaccurate(sent)
-        if values.get(Tag.POSS_DUP) == "Y":
+        if values.get(Tag.POSS_DUP_FLAG) == "Y":
             first_sent = timestamps.seconds(values.get(Tag.ORIG_SENDING_TIME)) or 0
             inaccurate |= first_sent > (timestamps.seconds(sent) or math.inf)
         return Invalid(Reason.SENDING_TIME, "SendingTime accuracy problem") if inaccurate else None
@@ -138,17 +140,17 @@ class Session:
     def _place(self, message: Message, number: int, size: int) -> None:
         """Act on a message now, later or never, according to its number."""
         kind, expected = message.type, self.client.numbers.next_in
-        if kind == Type.SEQUENCE_RESET and message.get(Tag.GAP_FILL) != "Y":
+        if kind == MsgType.SEQUENCE_RESET and message.get(Tag.GAP_FILL_FLAG) != "Y":
             validate(message)
             self._skip_to(_count(message, Tag.NEW_SEQ_NO))
-        elif kind == Type.LOGON and message.get(Tag.RESET_SEQ_NUM) == "Y":
+        elif kind == MsgType.LOGON and message.get(Tag.RESET_SEQ_NUM_FLAG) == "Y":
             self._log_on_again(message)
         elif number == expected:
             self._take(message, number)
-        elif number < expected and message.get(Tag.POSS_DUP) == "Y":
-            if kind != Type.SEQUENCE_RESET and message.get(Tag.ORIG_SENDING_TIME) is None:
+        elif number < expected and message.get(Tag.POSS_DUP_FLAG) == "Y":
+            if kind != MsgType.SEQUENCE_RESET and message.get(Tag.ORIG_SENDING_TIME) is None:
                 raise missing(Tag.ORIG_SENDING_TIME)
-        elif kind == Type.RESEND_REQUEST:
+        elif kind == MsgType.RESEND_REQUEST:
             # Were it to wait its turn, each side could be waiting for the other's resend.
             try:
                 validate(message)
@@ -158,7 +160,7 @@ class Session:
             self._count_answered(number)
         elif number < expected:
             self.log_out(self._too_low(number))
-        elif kind == Type.LOGOUT:
+        elif kind == MsgType.LOGOUT:
             self.log_out()  # the gap is still there at its next logon
         else:
             self._hold(message, number, size)
@@ -192,7 +194,7 @@ class Session:
         self._gap.hold(number, message, size)
         if self._gap.should_ask(expected, number, self._now):
             wanted = [(Tag.BEGIN_SEQ_NO, str(expected)), (Tag.END_SEQ_NO, "0")]
-            self.client.send(Type.RESEND_REQUEST, wanted)
+            self.client.send(MsgType.RESEND_REQUEST, wanted)
 
     def _count_answered(self, number: int) -> None:
         if number > self.client.numbers.next_in:
@@ -223,25 +225,27 @@ class Session:
         except Reject as fault:
             self._reject(message, number, fault)
         except Unsupported as fault:
-            if message.type != Type.BUSINESS_REJECT:  # or two such sides would never stop
+            if (
+                message.type != MsgType.BUSINESS_MESSAGE_REJECT
+            ):  # or two such sides would never stop
                 fields = rejects.business_reject(message, number, str(fault))
-                self.client.send(Type.BUSINESS_REJECT, fields)
+                self.client.send(MsgType.BUSINESS_MESSAGE_REJECT, fields)
 
     def _administer(self, message: Message) -> None:
         match message.type:
-            case Type.TEST_REQUEST:
+            case MsgType.TEST_REQUEST:
                 answer: Fields = [(Tag.TEST_REQ_ID, message.get(Tag.TEST_REQ_ID) or "")]
-                self.client.send(Type.HEARTBEAT, answer)
-            case Type.RESEND_REQUEST:
+                self.client.send(MsgType.HEARTBEAT, answer)
+            case MsgType.RESEND_REQUEST:
                 self._resend(message)
-            case Type.SEQUENCE_RESET:
+            case MsgType.SEQUENCE_RESET:
                 self._skip_to(_count(message, Tag.NEW_SEQ_NO))
-            case Type.REJECT:
+            case MsgType.REJECT:
                 number = _count(message, Tag.REF_SEQ_NUM)
                 log.info("%s rejected our message %d", self.client.name, number)
-            case Type.LOGOUT:
+            case MsgType.LOGOUT:
                 self.log_out()
-            case Type.LOGON:
+            case MsgType.LOGON:
                 self.log_out("Already logged on")
 
     def _resend(self, request: Message) -> None:
@@ -255,7 +259,7 @@ class Session:
 
     def _reject(self, message: Message, number: int, fault: Reject) -> None:
         fields = rejects.session_reject(message, number, fault, self.client.version)
-        self.client.send(Type.REJECT, fields)
+        self.client.send(MsgType.REJECT, fields)
 
 
 def _count(message: Message, tag: int) -> int:

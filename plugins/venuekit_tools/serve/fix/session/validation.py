@@ -1,8 +1,10 @@
 """Whether a message can be read. What its body means is for the application to judge."""
 
 from . import dictionary
-from .dictionary import FORMATS, HEADER, REQUIRED_HEADER, VALUES, Reason, Tag
+from .dictionary import FORMATS, HEADER, REQUIRED_HEADER, VALUES
 from .ports import Message, Reject
+from .tags import Tag
+from .values import Reason
 
 _ONCE_IN_HEADER = HEADER - dictionary.HOPS
 _ONCE = {kind: _ONCE_IN_HEADER | tags for kind, tags in dictionary.UNREPEATABLE.items()}

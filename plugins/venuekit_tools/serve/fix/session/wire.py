@@ -5,8 +5,9 @@ from enum import Enum, auto
 
 import simplefix
 
-from .dictionary import LAST_STANDARD_TAG, Tag
+from .dictionary import LAST_STANDARD_TAG
 from .ports import Fields, Message
+from .tags import Tag
 
 _START = re.compile(rb"8=FIX[^\x01=]{0,8}\x019=([0-9]{1,18})\x01")
 _LONGEST_START = 35
