@@ -16,10 +16,14 @@ from pathlib import Path
 
 import timing
 from venuekit_tools.serve.fix.session import Acceptor, Limits, Message, Numbers
+from venuekit_tools.serve.fix.session.tags import Tag
+from venuekit_tools.serve.fix.session.values import ExecType, MsgType, OrdStatus
 
 LOADS = {1: 300, 100: 3000}  # orders in a round, by how many are in flight
 NO_LIMIT = 1_000_000  # messages a second
 
+_TERMS = Tag.SYMBOL, Tag.SIDE, Tag.ORDER_QTY, Tag.ORD_TYPE, Tag.PRICE
+# An ExecutionReport's ClOrdID, ExecID, and an ExecType of New.
 _ACKNOWLEDGED = re.compile(rb"\x0111=(\d+)\x0117=[^\x01]+\x01150=0\x01")
 
 
@@ -45,9 +49,19 @@ class Acknowledger:
 
     def receive(self, client: str, message: Message) -> None:
         order = dict(message.fields)
-        names = (37, order[11]), (11, order[11]), (17, order[11]), (150, "0"), (39, "0")
-        terms = ((tag, order[tag]) for tag in (55, 54, 38, 40, 44))
-        self._acceptor.send(client, "8", [*names, *terms, (151, order[38]), (14, "0"), (6, "0")])
+        name = order[Tag.CL_ORD_ID]
+        fields = [
+            (Tag.ORDER_ID, name),
+            (Tag.CL_ORD_ID, name),
+            (Tag.EXEC_ID, name),
+            (Tag.EXEC_TYPE, ExecType.NEW),
+            (Tag.ORD_STATUS, OrdStatus.NEW),
+            *((tag, order[tag]) for tag in _TERMS),
+            (Tag.LEAVES_QTY, order[Tag.ORDER_QTY]),
+            (Tag.CUM_QTY, "0"),
+            (Tag.AVG_PX, "0"),
+        ]
+        self._acceptor.send(client, MsgType.EXECUTION_REPORT, fields)
 
     async def serve(self) -> None:
         port = await self._acceptor.start(self, "127.0.0.1", 0)
@@ -56,14 +70,14 @@ class Acknowledger:
 
 
 class Firm:
-    """A client that does as little as it can while the clock runs."""
+    """A client that does as little as it can while the clock runs, so it writes raw FIX."""
 
     def __init__(self, connection: socket.socket) -> None:
         self._connection = connection
         self._numbers = count(1)
         self._unread = b""
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        connection.sendall(self._frame("A", next(self._numbers), "98=0|108=0|"))
+        connection.sendall(self._frame(MsgType.LOGON, next(self._numbers), "98=0|108=0|"))
         connection.recv(4096)
 
     def round(self, orders: int, in_flight: int, trips: list[float]) -> float:
@@ -89,7 +103,8 @@ class Firm:
 
     def _order(self, number: int) -> bytes:
         """Every second order fills the one before it."""
-        return self._frame("D", number, f"11={number}|55=XYZ|54={number % 2 + 1}|38=5|40=2|44=1|")
+        fields = f"11={number}|55=XYZ|54={number % 2 + 1}|38=5|40=2|44=1|"  # 5 XYZ, limit $1
+        return self._frame(MsgType.NEW_ORDER_SINGLE, number, fields)
 
     def _frame(self, kind: str, number: int, fields: str) -> bytes:
         now = time.strftime("%Y%m%d-%H:%M:%S", time.gmtime())

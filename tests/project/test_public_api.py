@@ -10,6 +10,8 @@ import public_api
 import venuekit as vk
 from fix_client import Client
 from paths import FIXTURES
+from venuekit_tools.serve.fix.session.tags import Tag
+from venuekit_tools.serve.fix.session.values import ExecType, MsgType
 
 VERSION_1 = FIXTURES / "version-1"
 
@@ -50,12 +52,20 @@ def test_the_version_1_journal_carries_on(journal):
     with subprocess.Popen(program, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as server:
         try:
             client = Client(int(server.stdout.readline().rpartition(b":")[2]), "C", next_out=3)
-            assert client.logon().get(34) == "4"
-            client.send("2", {7: 1, 16: 0})
-            resent = [message for message in client.sync() if message.type == "8"]
-            assert [(m.get(150), m.get(14)) for m in resent] == [("0", "0"), ("F", "4")]
-            client.send("F", {11: "B2", 41: "B1"})
+            assert client.logon().get(Tag.MSG_SEQ_NUM) == "4"
+            client.send(MsgType.RESEND_REQUEST, {Tag.BEGIN_SEQ_NO: 1, Tag.END_SEQ_NO: 0})
+            resent = [
+                message for message in client.sync() if message.type == MsgType.EXECUTION_REPORT
+            ]
+            assert [(m.get(Tag.EXEC_TYPE), m.get(Tag.CUM_QTY)) for m in resent] == [
+                (ExecType.NEW, "0"),
+                (ExecType.TRADE, "4"),
+            ]
+            client.send(
+                MsgType.ORDER_CANCEL_REQUEST, {Tag.CL_ORD_ID: "B2", Tag.ORIG_CL_ORD_ID: "B1"}
+            )
             cancelled = client.receive()
-            assert [cancelled.get(tag) for tag in (150, 41, 14)] == ["4", "B1", "4"]
+            assert cancelled.get(Tag.EXEC_TYPE) == ExecType.CANCELED
+            assert (cancelled.get(Tag.ORIG_CL_ORD_ID), cancelled.get(Tag.CUM_QTY)) == ("B1", "4")
         finally:
             server.terminate()

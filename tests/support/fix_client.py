@@ -5,9 +5,64 @@ import socket
 from datetime import UTC, datetime, timedelta
 
 from venuekit_tools.serve.fix.session import Message
+from venuekit_tools.serve.fix.session.tags import Tag
+from venuekit_tools.serve.fix.session.values import EncryptMethod, MsgType
 
 TIMEOUT = 20.0
 START = re.compile(rb"8=FIX\.4\.[24]\x019=(\d+)\x01")
+
+
+class OtherTag:
+    """Tags that the venue has no use for."""
+
+    RAW_DATA_LENGTH = 95
+    HEADLINE = 148
+    MD_REQ_ID = 262
+    PARTY_ID = 448
+    PARTY_ROLE = 452
+    NO_PARTY_IDS = 453
+    CROSS_ID = 548
+    CROSS_TYPE = 549
+    TRADE_REPORT_ID = 571
+    MANUAL_ORDER_INDICATOR = 1028
+
+
+class OtherMsgType:
+    """Messages that the venue has no use for."""
+
+    NEWS = "B"
+    MARKET_DATA_REQUEST = "V"
+    SECURITY_DEFINITION = "d"
+    TRADE_CAPTURE_REPORT = "AE"
+
+
+# Values of Cboe's tags
+
+
+class Capacity:
+    CUSTOMER = "C"
+    FIRM = "F"
+    MARKET_MAKER = "M"
+    BROKER_DEALER = "B"
+
+
+class PreventMatch:
+    CANCEL_OLDEST = "O"
+    DECREMENT = "D"
+
+
+class RoutingInst:
+    BOOK_ONLY = "B"
+    EXPOSE = "RS"
+    DO_NOT_EXPOSE = "RN"
+
+
+class DisplayIndicator:
+    MULTIPLE_PRICE_ADJUST = "m"
+
+
+class AutoMatch:
+    TO_A_LIMIT = "2"
 
 
 def timestamp(offset=0):
@@ -26,7 +81,7 @@ def parse(raw):
     pairs = [field.split("=", 1) for field in raw.decode("latin-1").split("\x01")[:-1]]
     fields = [(int(tag), value) for tag, value in pairs]
     assert raw == frame(fields[0][1], fields[2:-1]), raw
-    assert fields[2][0] == 35 and all(value for _, value in fields), raw
+    assert fields[2][0] == Tag.MSG_TYPE and all(value for _, value in fields), raw
     return Message(fields[2][1], fields[:-1])
 
 
@@ -75,20 +130,20 @@ class Client:
 
     def logon(self, password=None, reset=False, heartbeat=30):
         """Send a Logon and return the answer: None if the server just closes the connection."""
-        fields = [(98, 0), (108, heartbeat)]
+        fields = [(Tag.ENCRYPT_METHOD, EncryptMethod.NONE), (Tag.HEART_BT_INT, heartbeat)]
         if reset:
             self.next_out = self.next_in = 1
-            fields.append((141, "Y"))
+            fields.append((Tag.RESET_SEQ_NUM_FLAG, "Y"))
         if password is not None and self.version == "FIX.4.2":
-            fields += [(95, len(password)), (96, password)]
+            fields += [(OtherTag.RAW_DATA_LENGTH, len(password)), (Tag.RAW_DATA, password)]
         elif password is not None:
-            fields.append((554, password))
-        self.send("A", fields)
+            fields.append((Tag.PASSWORD, password))
+        self.send(MsgType.LOGON, fields)
         return self.receive()
 
     def logout(self):
         """Log out, and return all that came before the connection closed."""
-        self.send("5")
+        self.send(MsgType.LOGOUT)
         rest = self.until_closed()
         self.close()
         return rest
@@ -97,9 +152,14 @@ class Client:
         """The bytes of a message, which takes the next number unless it is given one."""
         if number is None:
             number, self.next_out = self.next_out, self.next_out + 1
-        header = [(35, msg_type), (34, number), (49, self.sender), (52, timestamp())]
+        header = [
+            (Tag.MSG_TYPE, msg_type),
+            (Tag.MSG_SEQ_NUM, number),
+            (Tag.SENDER_COMP_ID, self.sender),
+            (Tag.SENDING_TIME, timestamp()),
+        ]
         body = fields.items() if isinstance(fields, dict) else fields
-        return frame(self.version, [*header, (56, self.target), *body])
+        return frame(self.version, [*header, (Tag.TARGET_COMP_ID, self.target), *body])
 
     def send(self, msg_type, fields=(), number=None):
         self.write(self.encode(msg_type, fields, number))
@@ -119,7 +179,7 @@ class Client:
             if not received:
                 return None
             self.buffer += received
-        self.next_in = max(self.next_in, int(message.get(34)) + 1)
+        self.next_in = max(self.next_in, int(message.get(Tag.MSG_SEQ_NUM)) + 1)
         return message
 
     def until_closed(self):
@@ -128,9 +188,9 @@ class Client:
     def sync(self):
         """Return all that comes before the answer to a TestRequest."""
         token = f"sync-{self.next_out}"
-        self.send("1", {112: token})
+        self.send(MsgType.TEST_REQUEST, {Tag.TEST_REQ_ID: token})
         before = []
-        while (message := self.receive()) and message.get(112) != token:
+        while (message := self.receive()) and message.get(Tag.TEST_REQ_ID) != token:
             before.append(message)
         assert message, f"the connection closed after {before}"
         return before

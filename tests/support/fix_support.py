@@ -8,10 +8,34 @@ from bisect import bisect_left
 
 from attrs import evolve
 
-from fix_client import TIMEOUT, Client
+from fix_client import TIMEOUT, Client, OtherMsgType
 from venuekit_tools.serve.fix.session import Acceptor, Limits, Numbers, Unsupported
+from venuekit_tools.serve.fix.session.tags import Tag
+from venuekit_tools.serve.fix.session.values import MsgType
 
-SESSION_TAGS = {8, 9, 34, 35, 43, 49, 52, 56, 122}
+SESSION_TAGS = {
+    Tag.BEGIN_STRING,
+    Tag.BODY_LENGTH,
+    Tag.MSG_SEQ_NUM,
+    Tag.MSG_TYPE,
+    Tag.POSS_DUP_FLAG,
+    Tag.SENDER_COMP_ID,
+    Tag.SENDING_TIME,
+    Tag.TARGET_COMP_ID,
+    Tag.ORIG_SENDING_TIME,
+}
+ORDER_ENTRY = [
+    MsgType.NEW_ORDER_SINGLE,
+    MsgType.ORDER_CANCEL_REQUEST,
+    MsgType.ORDER_CANCEL_REPLACE_REQUEST,
+    MsgType.ORDER_STATUS_REQUEST,
+    MsgType.NEW_ORDER_MULTILEG,
+    MsgType.MULTILEG_ORDER_CANCEL_REPLACE,
+    MsgType.NEW_ORDER_CROSS,
+    MsgType.MASS_QUOTE,
+    MsgType.QUOTE_CANCEL,
+]
+ECHOED = {*ORDER_ENTRY, OtherMsgType.SECURITY_DEFINITION}
 
 
 class MemoryStore:
@@ -58,12 +82,12 @@ class Echo:
         self.received = []
 
     def receive(self, client, message):
-        if message.type not in {"D", "F", "G", "H", "AB", "AC", "s", "i", "Z", "d"}:
+        if message.type not in ECHOED:
             raise Unsupported
         self.received.append(message)
-        if message.get(97) == "Y" and message.get(11) in self.seen:
+        if message.get(Tag.POSS_RESEND) == "Y" and message.get(Tag.CL_ORD_ID) in self.seen:
             return
-        self.seen.add(message.get(11))
+        self.seen.add(message.get(Tag.CL_ORD_ID))
         body = [field for field in message.fields if field[0] not in SESSION_TAGS]
         self.acceptor.send(client, message.type, body)
 
@@ -102,7 +126,7 @@ class Server:
 
     def logged_on(self, name="A", **options):
         client = self.connect(name, **options)
-        assert client.logon().type == "A"
+        assert client.logon().type == MsgType.LOGON
         return client
 
     def close(self, failed=False):

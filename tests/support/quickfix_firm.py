@@ -11,6 +11,17 @@ from pathlib import Path
 
 import quickfix as qf
 
+from fix_client import Capacity, OtherTag, RoutingInst
+from venuekit_tools.serve.fix.session.tags import Tag
+from venuekit_tools.serve.fix.session.values import (
+    ExecInst,
+    MsgType,
+    OrdStatus,
+    OrdType,
+    Side,
+    TimeInForce,
+)
+
 C100, C105 = "XYZ190621C00100000", "XYZ190621C00105000"
 SETTINGS = """\
 [DEFAULT]
@@ -35,13 +46,23 @@ SenderCompID=B
 
 
 def fields_of(message):
-    return dict(field.split("=", 1) for field in message.toString().split("\x01")[:-1])
+    pairs = (field.split("=", 1) for field in message.toString().split("\x01")[:-1])
+    return {int(tag): value for tag, value in pairs}
 
 
 def filled(target, fields):
     for tag, value in fields.items():
         target.setField(tag, str(value))
     return target
+
+
+def party(name, side, qty):
+    """Side comes first, since it opens each entry of a cross."""
+    return {Tag.SIDE: side, Tag.CL_ORD_ID: name, Tag.ORDER_QTY: qty}
+
+
+def limit(symbol, price):
+    return {Tag.SYMBOL: symbol, Tag.ORD_TYPE: OrdType.LIMIT, Tag.PRICE: price}
 
 
 class Firms(qf.Application):
@@ -51,14 +72,14 @@ class Firms(qf.Application):
         self.received, self.rejects = [], []
 
     def onLogon(self, session):
-        self.inboxes[session.getSenderCompID().getValue()].put({"35": "A"})
+        self.inboxes[session.getSenderCompID().getValue()].put({Tag.MSG_TYPE: MsgType.LOGON})
 
     def fromApp(self, message, session):
         self.received.append(fields := fields_of(message))
-        self.inboxes[fields["56"]].put(fields)
+        self.inboxes[fields[Tag.TARGET_COMP_ID]].put(fields)
 
     def toAdmin(self, message, session):
-        if (fields := fields_of(message))["35"] == "3":
+        if (fields := fields_of(message))[Tag.MSG_TYPE] == MsgType.REJECT:
             self.rejects.append(fields)
 
     fromAdmin = toAdmin
@@ -66,7 +87,7 @@ class Firms(qf.Application):
 
     def send(self, name, kind, fields, count=None, entries=()):
         message = filled(qf.Message(), fields)
-        message.getHeader().setField(35, kind)
+        message.getHeader().setField(Tag.MSG_TYPE, kind)
         message.setField(qf.TransactTime())
         for entry in entries:
             message.addGroup(filled(qf.Group(count, next(iter(entry))), entry))
@@ -75,33 +96,43 @@ class Firms(qf.Application):
     def until(self, name, wanted):
         while True:
             fields = self.inboxes[name].get(timeout=20)
-            if all(fields.get(str(tag)) == value for tag, value in wanted.items()):
+            if all(fields.get(tag) == value for tag, value in wanted.items()):
                 return fields
 
     def trade(self):
         for name in "AB":
-            self.until(name, {35: "A"})
+            self.until(name, {Tag.MSG_TYPE: MsgType.LOGON})
 
-        self.send("A", "D", {11: "aon", 55: "XYZ", 54: 1, 38: 10, 40: 2, 44: "1.00", 18: "G"})
-        self.until("A", {11: "aon"})
+        aon = limit("XYZ", "1.00") | {Tag.EXEC_INST: ExecInst.ALL_OR_NONE}
+        self.send("A", MsgType.NEW_ORDER_SINGLE, party("aon", Side.BUY, 10) | aon)
+        self.until("A", {Tag.CL_ORD_ID: "aon"})
+        ioc = limit("XYZ", "1.00") | {Tag.TIME_IN_FORCE: TimeInForce.IMMEDIATE_OR_CANCEL}
         for name, qty in ("small", 4), ("enough", 10):
-            self.send("B", "D", {11: name, 55: "XYZ", 54: 2, 38: qty, 40: 2, 44: "1.00", 59: 3})
-        self.until("A", {11: "aon", 39: "2"})
+            self.send("B", MsgType.NEW_ORDER_SINGLE, party(name, Side.SELL, qty) | ioc)
+        self.until("A", {Tag.CL_ORD_ID: "aon", Tag.ORD_STATUS: OrdStatus.FILLED})
 
-        sides = {54: 1, 11: "agency", 38: 10, 47: "C"}, {54: 2, 11: "contra", 38: 10, 47: "F"}
-        self.send("A", "s", {548: "X", 549: 1, 550: 0, 55: C100, 40: 2, 44: "2.10"}, 552, sides)
-        auction = self.until("B", {35: "R"})["9370"]
-        response = {11: "response", 55: C100, 54: 2, 38: 4, 40: 2, 44: "2.05", 9370: auction}
-        self.send("B", "D", response)
-        self.until("A", {11: "agency", 39: "2"})
+        sides = (
+            party("agency", Side.BUY, 10) | {Tag.CAPACITY: Capacity.CUSTOMER},
+            party("contra", Side.SELL, 10) | {Tag.CAPACITY: Capacity.FIRM},
+        )
+        cross = {OtherTag.CROSS_ID: "X", OtherTag.CROSS_TYPE: 1, Tag.CROSS_PRIORITIZATION: 0}
+        self.send("A", MsgType.NEW_ORDER_CROSS, cross | limit(C100, "2.10"), Tag.NO_SIDES, sides)
+        auction = self.until("B", {Tag.MSG_TYPE: MsgType.QUOTE_REQUEST})[Tag.AUCTION_ID]
+        response = party("response", Side.SELL, 4) | limit(C100, "2.05") | {Tag.AUCTION_ID: auction}
+        self.send("B", MsgType.NEW_ORDER_SINGLE, response)
+        self.until("A", {Tag.CL_ORD_ID: "agency", Tag.ORD_STATUS: OrdStatus.FILLED})
 
-        legs = {600: C100, 623: 1, 624: 1}, {600: C105, 623: 1, 624: 2}
-        for name, side in ("A", 1), ("B", 2):
-            terms = {11: "spread", 55: "XYZ", 54: side, 38: 3, 40: 2, 44: "1.00", 9303: "RN"}
-            self.send(name, "AB", terms, 555, legs)
-            self.until(name, {11: "spread"})
+        legs = (
+            {Tag.LEG_SYMBOL: C100, Tag.LEG_RATIO_QTY: 1, Tag.LEG_SIDE: Side.BUY},
+            {Tag.LEG_SYMBOL: C105, Tag.LEG_RATIO_QTY: 1, Tag.LEG_SIDE: Side.SELL},
+        )
+        for name, side in ("A", Side.BUY), ("B", Side.SELL):
+            terms = party("spread", side, 3) | limit("XYZ", "1.00")
+            terms[Tag.ROUTING_INST] = RoutingInst.DO_NOT_EXPOSE
+            self.send(name, MsgType.NEW_ORDER_MULTILEG, terms, Tag.NO_LEGS, legs)
+            self.until(name, {Tag.CL_ORD_ID: "spread"})
         for name in "AB":
-            self.until(name, {11: "spread", 55: C105})
+            self.until(name, {Tag.CL_ORD_ID: "spread", Tag.SYMBOL: C105})
 
 
 def main(port, dictionary):

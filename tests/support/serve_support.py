@@ -11,11 +11,13 @@ from collections import defaultdict
 import pytest
 
 import venuekit as vk
-from fix_client import TIMEOUT, Client
+from fix_client import TIMEOUT, Capacity, Client, OtherTag, RoutingInst
 from venuekit_tools.journal.store import Journal
 from venuekit_tools.journal.venue import JournalledVenue
 from venuekit_tools.serve.fix.gateway import Gateway
 from venuekit_tools.serve.fix.session import Message
+from venuekit_tools.serve.fix.session.tags import Tag
+from venuekit_tools.serve.fix.session.values import MsgType, OrdType, QuoteCancelType, Side
 
 C100, C105, P100 = "XYZ190621C00100000", "XYZ190621C00105000", "XYZ190621P00100000"
 SETUP = f"""\
@@ -25,7 +27,7 @@ series {C105} ticks=penny
 series {P100} ticks=penny
 appoint C XYZ
 """
-BUY, SELL = 1, 2
+BUY, SELL = Side.BUY, Side.SELL
 NOON = 1_561_118_400 * 10**9  # 2019-06-21 12:00:00 UTC
 
 
@@ -37,52 +39,90 @@ def _with(fields, tags):
     return [pair for pair in (fields | (tags or {})).items() if pair[1] is not None]
 
 
+def _limit(qty, price):
+    return {Tag.ORDER_QTY: qty, Tag.ORD_TYPE: OrdType.LIMIT, Tag.PRICE: price}
+
+
 def order(name, side, qty, price, tags=None):
-    return "D", _with({11: name, 55: "XYZ", 54: side, 38: qty, 40: 2, 44: price}, tags)
+    fields = {Tag.CL_ORD_ID: name, Tag.SYMBOL: "XYZ", Tag.SIDE: side, **_limit(qty, price)}
+    return MsgType.NEW_ORDER_SINGLE, _with(fields, tags)
 
 
 def cancel(name, original, tags=None):
-    return "F", _with({11: name, 41: original}, tags)
+    fields = {Tag.CL_ORD_ID: name, Tag.ORIG_CL_ORD_ID: original}
+    return MsgType.ORDER_CANCEL_REQUEST, _with(fields, tags)
 
 
-def replace(name, original, qty, price, tags=None, kind="G"):
-    return kind, _with({11: name, 41: original, 38: qty, 40: 2, 44: price}, tags)
+def replace(name, original, qty, price, tags=None, kind=MsgType.ORDER_CANCEL_REPLACE_REQUEST):
+    fields = {Tag.CL_ORD_ID: name, Tag.ORIG_CL_ORD_ID: original, **_limit(qty, price)}
+    return kind, _with(fields, tags)
 
 
 def status(name, tags=None):
-    return "H", _with({11: name}, tags)
+    return MsgType.ORDER_STATUS_REQUEST, _with({Tag.CL_ORD_ID: name}, tags)
 
 
 def spread(name, side, qty, price, tags=None, legs=((C100, BUY), (C105, SELL))):
-    fields = _with({11: name, 54: side, 38: qty, 40: 2, 44: price, 9303: "RN"}, tags)
-    entries = [pair for symbol, way in legs for pair in ((600, symbol), (623, 1), (624, way))]
-    return "AB", [*fields, (555, len(legs)), *entries]
+    terms = {Tag.CL_ORD_ID: name, Tag.SIDE: side, **_limit(qty, price)}
+    fields = _with(terms | {Tag.ROUTING_INST: RoutingInst.DO_NOT_EXPOSE}, tags)
+    fields.append((Tag.NO_LEGS, len(legs)))
+    for symbol, way in legs:
+        fields += [(Tag.LEG_SYMBOL, symbol), (Tag.LEG_RATIO_QTY, 1), (Tag.LEG_SIDE, way)]
+    return MsgType.NEW_ORDER_MULTILEG, fields
 
 
 def cross(agency, contra, qty, price, tags=None, contra_tags=()):
     """A customer buys, and the client's own account sells."""
-    sides = [(54, BUY), (11, agency), (38, qty), (47, "C"), (54, SELL), (11, contra), (38, qty)]
-    return "s", [
-        *_with({548: "X", 55: C100, 40: 2, 44: price}, tags),
-        (552, 2),
-        *sides,
-        *contra_tags,
+    sides = [
+        (Tag.SIDE, BUY),
+        (Tag.CL_ORD_ID, agency),
+        (Tag.ORDER_QTY, qty),
+        (Tag.CAPACITY, Capacity.CUSTOMER),
+        (Tag.SIDE, SELL),
+        (Tag.CL_ORD_ID, contra),
+        (Tag.ORDER_QTY, qty),
     ]
+    terms = {OtherTag.CROSS_ID: "X", Tag.SYMBOL: C100, **_limit(None, price)}
+    return MsgType.NEW_ORDER_CROSS, [*_with(terms, tags), (Tag.NO_SIDES, 2), *sides, *contra_tags]
 
 
 def quotes(name, *entries, tags=None):
     """Each entry is an id, a series, and a bid and an offer like `10@1.00`, or None."""
-    fields = [*_with({117: name}, tags), (296, 1), (302, 1), (295, len(entries))]
+    fields = [
+        *_with({Tag.QUOTE_ID: name}, tags),
+        (Tag.NO_QUOTE_SETS, 1),
+        (Tag.QUOTE_SET_ID, 1),
+        (Tag.NO_QUOTE_ENTRIES, len(entries)),
+    ]
     for entry, series, bid, offer in entries:
-        fields += [(299, entry), (55, series)]
-        for interest, tag_pair in (bid, (134, 132)), (offer, (135, 133)):
-            fields += zip(tag_pair, interest.split("@"), strict=True) if interest else []
-    return "i", fields
+        fields += [(Tag.QUOTE_ENTRY_ID, entry), (Tag.SYMBOL, series)]
+        if bid:
+            fields += zip((Tag.BID_SIZE, Tag.BID_PX), bid.split("@"), strict=True)
+        if offer:
+            fields += zip((Tag.OFFER_SIZE, Tag.OFFER_PX), offer.split("@"), strict=True)
+    return MsgType.MASS_QUOTE, fields
+
+
+def cancel_quotes(name, series=None):
+    """Those in one series, or else all."""
+    if series is None:
+        return MsgType.QUOTE_CANCEL, [
+            (Tag.QUOTE_ID, name),
+            (Tag.QUOTE_CANCEL_TYPE, QuoteCancelType.CANCEL_ALL_QUOTES),
+        ]
+    return MsgType.QUOTE_CANCEL, [
+        (Tag.QUOTE_ID, name),
+        (Tag.QUOTE_CANCEL_TYPE, QuoteCancelType.CANCEL_FOR_SYMBOL),
+        (Tag.NO_QUOTE_ENTRIES, 1),
+        (Tag.SYMBOL, series),
+    ]
 
 
 def pick(messages, *tags):
-    """These tags' values in each message, with `-` for one that is absent."""
-    return [" ".join(message.get(tag) or "-" for tag in tags) for message in messages]
+    """Each message's value for one tag, or its tuple of values for several. None is absent."""
+    if len(tags) == 1:
+        return [message.get(*tags) for message in messages]
+    return [tuple(map(message.get, tags)) for message in messages]
 
 
 # In this process
@@ -132,7 +172,7 @@ class Desk:
     # What the gateway asks of an acceptor
 
     def send(self, client, kind, fields):
-        self.inboxes[client].append(Message(kind, [(35, kind), *fields]))
+        self.inboxes[client].append(Message(kind, [(Tag.MSG_TYPE, kind), *fields]))
 
     def version(self, client):
         return self.versions.get(client, "FIX.4.4")
@@ -191,7 +231,7 @@ class Served:
 
     def logged_on(self, name, **options):
         trader = self.connect(name, **options)
-        assert trader.logon().type == "A"
+        assert trader.logon().type == MsgType.LOGON
         return trader
 
     def finished(self):

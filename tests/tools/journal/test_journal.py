@@ -23,6 +23,8 @@ from serve_support import (
     status,
 )
 from venuekit_tools.serve.fix.session import Acceptor
+from venuekit_tools.serve.fix.session.tags import Tag
+from venuekit_tools.serve.fix.session.values import ExecType, MsgType, OrdStatus
 
 pytest_plugins = ["serve_fixtures"]
 
@@ -38,10 +40,17 @@ def test_a_restart_keeps_books_and_numbers_and_resends_what_was_missed(serve):
 
     server = serve()
     maker.connect(server.port)
-    assert pick([maker.logon()], 35, 34) == [f"A {missed + 1}"]
-    resent = maker.ask(("2", {7: missed, 16: 0}))
-    assert pick(resent, 35, 43, 150, 32) == ["8 Y F 2", "4 Y - -"]
-    assert pick(maker.ask(cancel("2", "1")), 150, 14) == ["4 2"]
+    assert pick([maker.logon()], Tag.MSG_TYPE, Tag.MSG_SEQ_NUM) == [
+        (MsgType.LOGON, str(missed + 1))
+    ]
+    resent = maker.ask((MsgType.RESEND_REQUEST, {Tag.BEGIN_SEQ_NO: missed, Tag.END_SEQ_NO: 0}))
+    assert pick(resent, Tag.MSG_TYPE, Tag.POSS_DUP_FLAG, Tag.EXEC_TYPE, Tag.LAST_QTY) == [
+        (MsgType.EXECUTION_REPORT, "Y", ExecType.TRADE, "2"),
+        (MsgType.SEQUENCE_RESET, "Y", None, None),
+    ]
+    assert pick(maker.ask(cancel("2", "1")), Tag.EXEC_TYPE, Tag.CUM_QTY) == [
+        (ExecType.CANCELED, "2")
+    ]
 
 
 def test_a_timer_that_fell_due_while_it_was_down_fires_at_the_start(serve):
@@ -50,8 +59,12 @@ def test_a_timer_that_fell_due_while_it_was_down_fires_at_the_start(serve):
     desk.journal.commit()
     desk.journal.close()
     trader = serve().logged_on("A")
-    resent = trader.ask(("2", {7: 1, 16: 0}))
-    assert pick(resent, 35, 11, 39) == ["8 1 2", "8 2 2", "4 - -"]
+    resent = trader.ask((MsgType.RESEND_REQUEST, {Tag.BEGIN_SEQ_NO: 1, Tag.END_SEQ_NO: 0}))
+    assert pick(resent, Tag.MSG_TYPE, Tag.CL_ORD_ID, Tag.ORD_STATUS) == [
+        (MsgType.EXECUTION_REPORT, "1", OrdStatus.FILLED),
+        (MsgType.EXECUTION_REPORT, "2", OrdStatus.FILLED),
+        (MsgType.SEQUENCE_RESET, None, None),
+    ]
 
 
 def test_the_clock_never_goes_back(desk):
@@ -61,7 +74,7 @@ def test_the_clock_never_goes_back(desk):
     desk.restart()
     desk.ask("A", cross("1", "2", 5, "1.00"))
     desk.wait("100ms")
-    assert pick(desk.take("A"), 39) == ["2", "2"]
+    assert pick(desk.take("A"), Tag.ORD_STATUS) == [OrdStatus.FILLED, OrdStatus.FILLED]
 
 
 def test_an_export_conforms_and_can_be_taken_while_serving(serve, cli):
@@ -69,19 +82,19 @@ def test_an_export_conforms_and_can_be_taken_while_serving(serve, cli):
     trader = server.logged_on("A")
     for message in (
         quotes("Q", ("E", C100, "5@2.00", "5@2.20"), ("F", "no such", "1@1", None)),
-        order('odd "id" #\xe9\x85\n', SELL, 2, "2.00", {55: C100}),
+        order('odd "id" #\xe9\x85\n', SELL, 2, "2.00", {Tag.SYMBOL: C100}),
         cross("1", "2", 5, "2.10"),
         spread("3", BUY, 1, "-0.50"),
         order("4", BUY, 1, "1.01"),
     ):
-        assert "3" not in pick(trader.ask(message), 35)
+        assert MsgType.REJECT not in pick(trader.ask(message), Tag.MSG_TYPE)
     Path("export.vk").write_text(script := cli("export", "venue.db").stdout, encoding="utf-8")
     assert "  traded " in script and "\nwait " in script
     cli("conform", "export.vk")
 
     second = serve(listening=False)
     assert second.finished() == 2 and "in use by another server" in second.lines[0]
-    assert pick(trader.ask(status("3")), 39)[-1] == "0"
+    assert pick(trader.ask(status("3")), Tag.ORD_STATUS)[-1] == OrdStatus.NEW
 
 
 def sql(statement):
@@ -175,13 +188,15 @@ def test_a_full_disk_stops_it_with_nothing_acknowledged_that_was_not_stored(serv
         trader.send(*order(name, BUY, 1, "1.00"))
         if (answer := trader.receive()) is None:
             break
-        acknowledged.append(answer.get(11))
+        acknowledged.append(answer.get(Tag.CL_ORD_ID))
     assert server.finished() == 1 and "is the disk full?" in server.lines[-1]
     assert acknowledged
 
     trader = serve().connect("A")
     trader.logon(reset=True)
-    assert {trader.ask(status(name))[0].get(39) for name in acknowledged} == {"0"}
+    assert {trader.ask(status(name))[0].get(Tag.ORD_STATUS) for name in acknowledged} == {
+        OrdStatus.NEW
+    }
 
 
 def test_a_disk_that_is_full_from_the_start(serve):

@@ -13,12 +13,28 @@ from contextlib import suppress
 import venuekit as vk
 from fix_client import TIMEOUT, timestamp
 from serve_support import BUY, SELL, Trader, order
+from venuekit_tools.serve.fix.session.tags import Tag
+from venuekit_tools.serve.fix.session.values import ExecType, MsgType
 
 pytest_plugins = ["serve_fixtures"]
 
 ROUNDS = int(os.environ.get("VENUEKIT_KILL_ROUNDS", "3"))
 IN_FLIGHT = 40
-HEADER = {8, 9, 34, 43, 52, 122}
+HEADER = {
+    Tag.BEGIN_STRING,
+    Tag.BODY_LENGTH,
+    Tag.MSG_SEQ_NUM,
+    Tag.POSS_DUP_FLAG,
+    Tag.SENDING_TIME,
+    Tag.ORIG_SENDING_TIME,
+}
+EXPECTED = {
+    MsgType.HEARTBEAT,
+    MsgType.TEST_REQUEST,
+    MsgType.RESEND_REQUEST,
+    MsgType.SEQUENCE_RESET,
+    MsgType.EXECUTION_REPORT,
+}
 
 
 class Firm:
@@ -37,28 +53,33 @@ class Firm:
             self.trader = Trader(port, self.name)
         else:
             self.trader.connect(port)
-        assert self.trader.logon().type == "A"
+        assert self.trader.logon().type == MsgType.LOGON
         self._settle()
 
     def _settle(self):
         """A Heartbeat comes only once the venue has every order that went before the request."""
         while True:
-            self.trader.send("1", {112: (token := f"T{self.trader.next_out}")})
-            while (message := self._take()).type != "2" and message.get(112) != token:
-                pass
-            if message.type != "2":
+            token = f"T{self.trader.next_out}"
+            self.trader.send(MsgType.TEST_REQUEST, {Tag.TEST_REQ_ID: token})
+            message = self._take()
+            while message.type != MsgType.RESEND_REQUEST and message.get(Tag.TEST_REQ_ID) != token:
+                message = self._take()
+            if message.type != MsgType.RESEND_REQUEST:
                 return
-            self._resend(int(message.get(7)))
+            self._resend(int(message.get(Tag.BEGIN_SEQ_NO)))
 
     def _resend(self, first):
-        again = [(43, "Y"), (122, timestamp(-1))]
+        again = [(Tag.POSS_DUP_FLAG, "Y"), (Tag.ORIG_SENDING_TIME, timestamp(-1))]
         for number in range(first, self.trader.next_out):
-            kind, fields = self.orders.get(number, ("4", [(123, "Y"), (36, number + 1)]))
+            kind, fields = self.orders.get(
+                number,
+                (MsgType.SEQUENCE_RESET, [(Tag.GAP_FILL_FLAG, "Y"), (Tag.NEW_SEQ_NO, number + 1)]),
+            )
             self.trader.send(kind, [*again, *fields], number)
-            self.resends += kind == "D"
+            self.resends += kind == MsgType.NEW_ORDER_SINGLE
 
     def fetch_all(self):
-        self.trader.send("2", {7: 1, 16: 0})
+        self.trader.send(MsgType.RESEND_REQUEST, {Tag.BEGIN_SEQ_NO: 1, Tag.END_SEQ_NO: 0})
         self._settle()
 
     def trade(self, busy, after):
@@ -69,7 +90,7 @@ class Firm:
                 while len(waiting) >= IN_FLIGHT:
                     if (message := self._take()) is None:
                         return
-                    waiting.discard(message.get(11))
+                    waiting.discard(message.get(Tag.CL_ORD_ID))
                 number, price = self.trader.next_out, self.random.choice(["0.95", "1", "1.05"])
                 self.orders[number] = order(number, self.side, self.random.randint(1, 9), price)
                 self.trader.send(*self.orders[number])
@@ -79,19 +100,21 @@ class Firm:
 
     def _take(self):
         message = self.trader.receive()
-        assert message is None or message.type in "01248", message
-        if message is not None and message.type == "8":
+        assert message is None or message.type in EXPECTED, message
+        if message is not None and message.type == MsgType.EXECUTION_REPORT:
             body = {tag: value for tag, value in message.fields if tag not in HEADER}
-            assert self.reports.setdefault(message.get(34), body) == body, "a number was reused"
-            if body[150] == "0":
-                self.acknowledged.add(body[37])
+            assert self.reports.setdefault(message.get(Tag.MSG_SEQ_NUM), body) == body, (
+                "a number was reused"
+            )
+            if body[Tag.EXEC_TYPE] == ExecType.NEW:
+                self.acknowledged.add(body[Tag.ORDER_ID])
         return message
 
     def fills(self):
         return Counter(
-            (each[37], int(each[32]), vk.price(each[31]))
+            (each[Tag.ORDER_ID], int(each[Tag.LAST_QTY]), vk.price(each[Tag.LAST_PX]))
             for each in self.reports.values()
-            if each[150] == "F"
+            if each[Tag.EXEC_TYPE] == ExecType.TRADE
         )
 
 
@@ -122,7 +145,7 @@ def test_nothing_is_lost_or_repeated(serve, cli):
     assert accepted.keys() == firms[0].acknowledged | firms[1].acknowledged
     assert trades and firms[0].fills() == Counter((t.buy, t.qty, t.price) for t in trades)
     assert firms[1].fills() == Counter((t.sell, t.qty, t.price) for t in trades)
-    ids = [report[17] for firm in firms for report in firm.reports.values()]
+    ids = [report[Tag.EXEC_ID] for firm in firms for report in firm.reports.values()]
     assert len(set(ids)) == len(ids)
     for firm in firms:
         firm.trader.close()

@@ -7,6 +7,7 @@ from pathlib import Path
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from fix_client import AutoMatch, Capacity, OtherMsgType, OtherTag, PreventMatch, RoutingInst
 from serve_support import (
     BUY,
     C100,
@@ -14,6 +15,7 @@ from serve_support import (
     SELL,
     Desk,
     cancel,
+    cancel_quotes,
     cross,
     order,
     quotes,
@@ -22,28 +24,92 @@ from serve_support import (
     status,
 )
 from venuekit_tools.serve.fix.session import Reject, Unsupported
+from venuekit_tools.serve.fix.session.tags import Tag
+from venuekit_tools.serve.fix.session.values import ExecInst, MsgType, PutOrCall, TimeInForce
 
 MESSAGES = [
-    order("1", BUY, 5, "1.00", {55: C100}),
-    order("2", SELL, 3, "1.00", {55: C100, 18: "G", 47: "C", 7928: "D"}),
-    order("3", SELL, 9, "0.95", {202: 100, 201: 1, 200: "201906", 205: 21, 111: 2}),
-    order("4", BUY, 5, "1.10", {55: C100, 59: 6, 126: "20190621-12:00:00.150", 9303: "RS"}),
-    order("5", SELL, 5, "1.00", {55: None, 9370: "A1"}),
+    order("1", BUY, 5, "1.00", {Tag.SYMBOL: C100}),
+    order(
+        "2",
+        SELL,
+        3,
+        "1.00",
+        {
+            Tag.SYMBOL: C100,
+            Tag.EXEC_INST: ExecInst.ALL_OR_NONE,
+            Tag.CAPACITY: Capacity.CUSTOMER,
+            Tag.PREVENT_MATCH: PreventMatch.DECREMENT,
+        },
+    ),
+    order(
+        "3",
+        SELL,
+        9,
+        "0.95",
+        {
+            Tag.STRIKE_PRICE: 100,
+            Tag.PUT_OR_CALL: PutOrCall.CALL,
+            Tag.MATURITY_MONTH_YEAR: "201906",
+            Tag.MATURITY_DAY: 21,
+            Tag.MAX_FLOOR: 2,
+        },
+    ),
+    order(
+        "4",
+        BUY,
+        5,
+        "1.10",
+        {
+            Tag.SYMBOL: C100,
+            Tag.TIME_IN_FORCE: TimeInForce.GOOD_TILL_DATE,
+            Tag.EXPIRE_TIME: "20190621-12:00:00.150",
+            Tag.ROUTING_INST: RoutingInst.EXPOSE,
+        },
+    ),
+    order("5", SELL, 5, "1.00", {Tag.SYMBOL: None, Tag.AUCTION_ID: "A1"}),
     cancel("6", "1"),
     cancel("6", "4"),
     replace("7", "1", 9, "1.10"),
-    replace("7", "8", 9, "0.10", kind="AC"),
+    replace("7", "8", 9, "0.10", kind=MsgType.MULTILEG_ORDER_CANCEL_REPLACE),
     status("1"),
-    spread("8", BUY, 2, "0.50", {9303: "RS"}),
+    spread("8", BUY, 2, "0.50", {Tag.ROUTING_INST: RoutingInst.EXPOSE}),
     spread("9", BUY, 2, "-0.40", legs=((C100, SELL), (C105, BUY))),
-    cross("10", "11", 5, "1.00", {9040: 2, 9044: "0.95"}),
-    cross("12", "13", 5, "1.00", contra_tags=[(78, 2), (79, "I"), (80, 3), (79, "J"), (80, 2)]),
+    cross(
+        "10", "11", 5, "1.00", {Tag.AUTO_MATCH: AutoMatch.TO_A_LIMIT, Tag.AUTO_MATCH_PRICE: "0.95"}
+    ),
+    cross(
+        "12",
+        "13",
+        5,
+        "1.00",
+        contra_tags=[
+            (Tag.NO_ALLOCS, 2),
+            (Tag.ALLOC_ACCOUNT, "I"),
+            (Tag.ALLOC_QTY, 3),
+            (Tag.ALLOC_ACCOUNT, "J"),
+            (Tag.ALLOC_QTY, 2),
+        ],
+    ),
     quotes("Q", ("E", C100, "5@0.90", "5@1.05"), ("F", C105, "5@0.40", "5@0.60")),
-    ("Z", [(117, "Q"), (298, 1), (295, 1), (55, C100)]),
-    ("V", [(262, "1")]),
+    cancel_quotes("Q", C100),
+    (OtherMsgType.MARKET_DATA_REQUEST, [(OtherTag.MD_REQ_ID, "1")]),
 ]
 FIELDS = [(tag, str(value)) for _, fields in MESSAGES for tag, value in fields]
-TAGS = sorted({tag for tag, _ in FIELDS} | {37, 97, 110, 461, 541, 550, 612, 9479, 9800, 9849})
+TAGS = sorted(
+    {tag for tag, _ in FIELDS}
+    | {
+        Tag.ORDER_ID,
+        Tag.POSS_RESEND,
+        Tag.MIN_QTY,
+        Tag.CFI_CODE,
+        Tag.MATURITY_DATE,
+        Tag.CROSS_PRIORITIZATION,
+        Tag.LEG_STRIKE_PRICE,
+        Tag.DISPLAY_INDICATOR,
+        Tag.INSTRUCTIONS,
+        Tag.LAST_PRIORITY,
+    }
+)
 AWKWARD = ["0", "-1", "Y", ".", " ", '"', "9" * 30, "\xdf" * 64, "A:1", "None", "aon", "tif=ioc"]
 
 values = st.one_of(
@@ -73,9 +139,9 @@ def live_orders(desk):
     """The open size of each order, as its client would be told."""
     told = {}
     for id, each in desk.journalled.venue.exchange.orders.items():
-        [report] = desk.ask(each.firm, status(None, {37: id}))
-        assert int(report.get(151)) == each.open, report
-        told[id] = [field for field in report.fields if field[0] != 17]
+        [report] = desk.ask(each.firm, status(None, {Tag.ORDER_ID: id}))
+        assert int(report.get(Tag.LEAVES_QTY)) == each.open, report
+        told[id] = [field for field in report.fields if field[0] != Tag.EXEC_ID]
     return told
 
 

@@ -10,6 +10,7 @@ from serve_support import (
     C100,
     SELL,
     cancel,
+    cancel_quotes,
     cross,
     flags,
     order,
@@ -19,19 +20,21 @@ from serve_support import (
     status,
 )
 from venuekit_tools.serve.fix.session import Acceptor, Reject
+from venuekit_tools.serve.fix.session.tags import Tag
+from venuekit_tools.serve.fix.session.values import ExecType, MsgType
 
 pytest_plugins = ["serve_fixtures"]
 
 
 def test_anothers_order_is_just_like_one_that_does_not_exist(desk):
     def probe():
-        messages = [("Z", [(117, "Q"), (298, 4)])]
+        messages = [cancel_quotes("Q")]
         for name in "1", "A:1", "A.XYZ.bid":
-            for tags in None, {37: name}:
+            for tags in None, {Tag.ORDER_ID: name}:
                 messages += cancel("c", name, tags), replace("r", name, 1, "1", tags)
                 messages += (status(name, tags),)
         answers = [answer for message in messages for answer in desk.ask("B", message)]
-        return [[field for field in answer.fields if field[0] != 17] for answer in answers]
+        return [[field for field in answer.fields if field[0] != Tag.EXEC_ID] for answer in answers]
 
     before = probe()
     desk.ask("A", order("1", BUY, 5, "1.00"))
@@ -42,10 +45,14 @@ def test_anothers_order_is_just_like_one_that_does_not_exist(desk):
 
 def test_notices_and_fills_name_no_other_party(desk):
     desk.ask("FIRST", cross("secret-1", "secret-2", 5, "1.00"))
-    seen = desk.ask("B", order("1", SELL, 5, "0.95", {55: C100, 9370: "A1"}))
+    seen = desk.ask("B", order("1", SELL, 5, "0.95", {Tag.SYMBOL: C100, Tag.AUCTION_ID: "A1"}))
     desk.wait("100ms")
     seen += desk.take("B")
-    assert pick(seen, 35, 150) == ["R -", "8 0", "8 F"]
+    assert pick(seen, Tag.MSG_TYPE, Tag.EXEC_TYPE) == [
+        (MsgType.QUOTE_REQUEST, None),
+        (MsgType.EXECUTION_REPORT, ExecType.NEW),
+        (MsgType.EXECUTION_REPORT, ExecType.TRADE),
+    ]
     assert "FIRST" not in str(seen) and "secret" not in str(seen)
 
 
@@ -53,33 +60,37 @@ def test_an_auction_cannot_be_named_by_its_orders_id(desk):
     desk.ask("A", cross("1", "2", 5, "1.00"))
     desk.take("B")
     for message in (
-        order("1", SELL, 5, "0.95", {55: C100, 9370: "A:1"}),
-        order("1", SELL, 5, "0.95", {55: C100, 9800: "auction=A:1"}),
-        quotes("Q", ("E", C100, None, "5@0.95"), tags={9800: "auction=A:1"}),
+        order("1", SELL, 5, "0.95", {Tag.SYMBOL: C100, Tag.AUCTION_ID: "A:1"}),
+        order("1", SELL, 5, "0.95", {Tag.SYMBOL: C100, Tag.INSTRUCTIONS: "auction=A:1"}),
+        quotes("Q", ("E", C100, None, "5@0.95"), tags={Tag.INSTRUCTIONS: "auction=A:1"}),
     ):
-        assert set(pick(desk.ask("B", message), 58)) == {"unknown-auction"}
+        assert set(pick(desk.ask("B", message), Tag.TEXT)) == {"unknown-auction"}
 
 
 def test_a_client_cannot_say_that_it_is_another_firm(desk):
     for message in (
-        order("1", BUY, 5, "1.00", {9800: "firm=C"}),
-        order("1", BUY, 5, "1.00", {9800: f"series={C100}"}),
-        quotes("Q", ("E", "XYZ", "1@1.00", None), tags={9800: "firm=C"}),
-        cross("1", "2", 5, "1.00", {9800: "contra-firm=C"}),
-        cross("1", "2", 5, "1.00", {9800: "contra=C:1"}),
+        order("1", BUY, 5, "1.00", {Tag.INSTRUCTIONS: "firm=C"}),
+        order("1", BUY, 5, "1.00", {Tag.INSTRUCTIONS: f"series={C100}"}),
+        quotes("Q", ("E", "XYZ", "1@1.00", None), tags={Tag.INSTRUCTIONS: "firm=C"}),
+        cross("1", "2", 5, "1.00", {Tag.INSTRUCTIONS: "contra-firm=C"}),
+        cross("1", "2", 5, "1.00", {Tag.INSTRUCTIONS: "contra=C:1"}),
     ):
         with pytest.raises(Reject):
             desk.ask("B", message)
-    desk.ask("B", order('1" firm=C #', BUY, 5, "1.00", {115: "C", 50: "C", 1: "C"}))
+    tags = {Tag.ON_BEHALF_OF_COMP_ID: "C", Tag.SENDER_SUB_ID: "C", Tag.ACCOUNT: "C"}
+    desk.ask("B", order('1" firm=C #', BUY, 5, "1.00", tags))
     assert [each.firm for each in desk.journalled.venue.exchange.orders.values()] == ["B"]
 
 
 def test_a_strangers_instruction_reaches_only_the_clients_own_orders(open_desk):
     desk = open_desk(plugins=[Stranger])
     desk.ask("A", order("1", BUY, 5, "1.00"))
-    desk.ask("B", order("2", BUY, 5, "1.00", {9800: "oust=A:1"}))
-    answer = desk.ask("A", order("2", BUY, 5, "1.00", {9800: "oust=1"}))
-    assert pick(answer, 11, 150, 58) == ["2 0 -", "1 4 ousted"]
+    desk.ask("B", order("2", BUY, 5, "1.00", {Tag.INSTRUCTIONS: "oust=A:1"}))
+    answer = desk.ask("A", order("2", BUY, 5, "1.00", {Tag.INSTRUCTIONS: "oust=1"}))
+    assert pick(answer, Tag.CL_ORD_ID, Tag.EXEC_TYPE, Tag.TEXT) == [
+        ("2", ExecType.NEW, None),
+        ("1", ExecType.CANCELED, "ousted"),
+    ]
 
 
 def test_passwords_are_checked_and_never_kept(serve):
@@ -87,11 +98,12 @@ def test_passwords_are_checked_and_never_kept(serve):
     server = serve("--passwords", "passwords", env={"VENUEKIT_PASSWORD_C": "hush-c"})
     for name, password in ("A", None), ("A", "hush-b"), ("D", "hush-c"):
         answer = server.connect(name).logon(password)
-        assert answer is None or answer.type == "5"
+        assert answer is None or answer.type == MsgType.LOGOUT
     for name, password, version in ("A", "hush=a", "FIX.4.4"), ("C", "hush-c", "FIX.4.2"):
         trader = server.connect(name, version=version)
-        assert trader.logon(password).type == "A"
-        assert pick(trader.ask(order("1", BUY, 1, "1.00", {554: password})), 150) == ["0"]
+        assert trader.logon(password).type == MsgType.LOGON
+        answer = trader.ask(order("1", BUY, 1, "1.00", {Tag.PASSWORD: password}))
+        assert pick(answer, Tag.EXEC_TYPE) == [ExecType.NEW]
     server.kill()
     assert not any(b"hush" in file.read_bytes() for file in Path().glob("venue.db*"))
     assert "hush" not in str(server.lines)

@@ -8,8 +8,18 @@ import sys
 
 import pytest
 
+from fix_client import OtherMsgType, OtherTag
 from paths import ROOT
 from serve_support import BUY, SELL, cross, order, pick
+from venuekit_tools.serve.fix.session.tags import Tag
+from venuekit_tools.serve.fix.session.values import (
+    BusinessRejectReason,
+    ExecType,
+    MsgType,
+    OrdStatus,
+    Reason,
+    TimeInForce,
+)
 
 pytest_plugins = ["serve_fixtures"]
 
@@ -21,13 +31,18 @@ def test_the_operator_types_commands_and_then_leaves(serve):
     server.expect("error: <stdin>:3: unknown command 'hlat'; did you mean 'halt'")
     server.expect("error: <stdin>:4: ")
     server.expect("^  state XYZ halted$")
-    assert pick(trader.ask(order("1", BUY, 5, "1.00", {59: 3})), 58)[-1] == "halted"
+    tags = {Tag.TIME_IN_FORCE: TimeInForce.IMMEDIATE_OR_CANCEL}
+    answer = trader.ask(order("1", BUY, 5, "1.00", tags))
+    assert pick(answer, Tag.TEXT)[-1] == "halted"
     server.type(b"open\nluld XYZ normal\naway M - x 5@1.00\nbbo")
     server.process.stdin.close()
     server.expect("^  bbo XYZ")
-    assert pick(trader.ask(order("2", BUY, 5, "1.00")), 150, 30) == ["0 -", "F M"]
+    assert pick(trader.ask(order("2", BUY, 5, "1.00")), Tag.EXEC_TYPE, Tag.LAST_MKT) == [
+        (ExecType.NEW, None),
+        (ExecType.TRADE, "M"),
+    ]
     server.process.send_signal(signal.SIGINT)
-    assert pick(trader.until_closed(), 35) == ["5"]
+    assert pick(trader.until_closed(), Tag.MSG_TYPE) == [MsgType.LOGOUT]
     assert server.finished() == 0
 
 
@@ -36,13 +51,28 @@ def test_clients_of_both_versions_trade_and_a_timer_fires_unprompted(serve):
     new = server.logged_on("A", target="EDGX")
     old = server.logged_on("B", target="EDGX", version="FIX.4.2")
     new.ask(order("1", BUY, 5, "1.00"))
-    assert pick(old.ask(order("1", SELL, 5, "1.00")), 150) == ["0", "2"]
-    assert pick(new.sync(), 150) == ["F"]
-    assert pick(new.ask(order("2", 7, 5, "1.00")), 35, 371, 373) == ["3 54 5"]
-    assert pick(new.ask(("V", [(262, "1")])), 35, 380) == ["j 3"]
+    assert pick(old.ask(order("1", SELL, 5, "1.00")), Tag.EXEC_TYPE) == [
+        ExecType.NEW,
+        ExecType.FILL,
+    ]
+    assert pick(new.sync(), Tag.EXEC_TYPE) == [ExecType.TRADE]
+    answer = new.ask(order("2", 7, 5, "1.00"))
+    assert pick(answer, Tag.MSG_TYPE, Tag.REF_TAG_ID, Tag.SESSION_REJECT_REASON) == [
+        (MsgType.REJECT, str(Tag.SIDE), str(Reason.WRONG_VALUE))
+    ]
+    answer = new.ask((OtherMsgType.MARKET_DATA_REQUEST, [(OtherTag.MD_REQ_ID, "1")]))
+    assert pick(answer, Tag.MSG_TYPE, Tag.BUSINESS_REJECT_REASON) == [
+        (MsgType.BUSINESS_MESSAGE_REJECT, BusinessRejectReason.UNSUPPORTED_MESSAGE_TYPE)
+    ]
     new.send(*cross("3", "4", 5, "1.00"))
-    assert pick([new.receive() for _ in range(5)], 35, 39) == ["8 0", "8 0", "R -", "8 2", "8 2"]
-    assert pick(old.sync(), 35) == ["R"]
+    assert pick([new.receive() for _ in range(5)], Tag.MSG_TYPE, Tag.ORD_STATUS) == [
+        (MsgType.EXECUTION_REPORT, OrdStatus.NEW),
+        (MsgType.EXECUTION_REPORT, OrdStatus.NEW),
+        (MsgType.QUOTE_REQUEST, None),
+        (MsgType.EXECUTION_REPORT, OrdStatus.FILLED),
+        (MsgType.EXECUTION_REPORT, OrdStatus.FILLED),
+    ]
+    assert pick(old.sync(), Tag.MSG_TYPE) == [MsgType.QUOTE_REQUEST]
     assert server.stop() == 0
 
 
@@ -51,7 +81,8 @@ def test_the_example_client_can_be_run_again(serve):
     command = [sys.executable, ROOT / "examples/fix_client.py", str(server.port)]
     for _ in range(2):
         printed = subprocess.run(command, capture_output=True, text=True, timeout=60, check=True)
-        assert "|150=0|" in printed.stdout and "|35=5|" in printed.stdout
+        assert f"|{Tag.EXEC_TYPE}={ExecType.NEW}|" in printed.stdout
+        assert f"|{Tag.MSG_TYPE}={MsgType.LOGOUT}|" in printed.stdout
 
 
 def test_a_port_that_is_taken(serve):
@@ -67,4 +98,4 @@ def test_tls(serve):
     server = serve("--tls-cert", "cert.pem", "--tls-key", "key.pem")
     assert server.connect("B").logon() is None
     trader = server.logged_on("A", ssl=ssl.create_default_context(cafile="cert.pem"))
-    assert pick(trader.ask(order("1", BUY, 5, "1.00")), 150) == ["0"]
+    assert pick(trader.ask(order("1", BUY, 5, "1.00")), Tag.EXEC_TYPE) == [ExecType.NEW]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from fix_client import frame, timestamp
+from fix_client import OtherMsgType, OtherTag, PreventMatch, RoutingInst, frame, timestamp
 from paths import SUPPORT
 from serve_support import (
     BUY,
@@ -16,6 +16,7 @@ from serve_support import (
     SELL,
     SETUP,
     cancel,
+    cancel_quotes,
     cross,
     order,
     pick,
@@ -23,6 +24,15 @@ from serve_support import (
     replace,
     spread,
     status,
+)
+from venuekit_tools.serve.fix.session.tags import Tag
+from venuekit_tools.serve.fix.session.values import (
+    ExecType,
+    MsgType,
+    MultiLegReportingType,
+    OrdType,
+    PutOrCall,
+    TimeInForce,
 )
 
 pytest_plugins = ["serve_fixtures"]
@@ -39,8 +49,15 @@ def test_quickfix_trades_an_aon_an_auction_and_a_spread(serve):
     command = [sys.executable, firm, str(serve().port), DICTIONARIES / "FIX44.xml"]
     seen = json.loads(subprocess.run(command, stdout=subprocess.PIPE, timeout=120).stdout)
     assert seen["rejects"] == []
-    fills = [each for each in seen["received"] if each.get("150") == "F" and each.get("442") != "2"]
-    assert sorted(" ".join(each[tag] for tag in ("56", "11", "32", "31")) for each in fills) == [
+    received = [{int(tag): value for tag, value in each.items()} for each in seen["received"]]
+    fills = [
+        each
+        for each in received
+        if each.get(Tag.EXEC_TYPE) == ExecType.TRADE
+        and each.get(Tag.MULTI_LEG_REPORTING_TYPE) != MultiLegReportingType.INDIVIDUAL_LEG
+    ]
+    tags = Tag.TARGET_COMP_ID, Tag.CL_ORD_ID, Tag.LAST_QTY, Tag.LAST_PX
+    assert sorted(" ".join(each[tag] for tag in tags) for each in fills) == [
         "A agency 4 2.05",
         "A agency 6 2.10",
         "A aon 10 1.00",
@@ -53,20 +70,26 @@ def test_quickfix_trades_an_aon_an_auction_and_a_spread(serve):
 
 
 TOUR = [
-    order("1", BUY, 5, "1.00", {7928: "D"}),
+    order("1", BUY, 5, "1.00", {Tag.PREVENT_MATCH: PreventMatch.DECREMENT}),
     order("1", BUY, 5, "1.00"),
-    order("2", SELL, 1, "1.00", {7928: "D"}),
+    order("2", SELL, 1, "1.00", {Tag.PREVENT_MATCH: PreventMatch.DECREMENT}),
     replace("3", "1", 6, "1.00"),
-    order("4", SELL, 2, None, {40: 1}),
+    order("4", SELL, 2, None, {Tag.ORD_TYPE: OrdType.MARKET}),
     status("3"),
     status("9"),
     cancel("5", "3"),
     cancel("6", "5"),
     cancel("6", "9"),
-    order("7", BUY, 1, "1.00", {55: "ABC"}),
-    order("7", BUY, 1, "1.00", {202: 100, 201: 0, 541: "20190621"}),
+    order("7", BUY, 1, "1.00", {Tag.SYMBOL: "ABC"}),
+    order(
+        "7",
+        BUY,
+        1,
+        "1.00",
+        {Tag.STRIKE_PRICE: 100, Tag.PUT_OR_CALL: PutOrCall.PUT, Tag.MATURITY_DATE: "20190621"},
+    ),
     "away M - x 3@1.10 latency=1h",
-    order("8", BUY, 5, "1.20", {9303: "B"}),
+    order("8", BUY, 5, "1.20", {Tag.ROUTING_INST: RoutingInst.BOOK_ONLY}),
     order("10", BUY, 5, "1.10"),
     order("11", BUY, 5, "1.10"),
     cancel("12", "10"),
@@ -74,40 +97,67 @@ TOUR = [
     replace("14", "11", 6, "1.00"),
     status("11"),
     quotes("Q", ("E", "XYZ", "1@0.50", None), ("F", "ABC", "1@1", None)),
-    quotes("Q", ("E", "XYZ", "1@0.50", None), tags={7928: "D"}),
-    ("Z", [(117, "Q"), (298, 1), (295, 1), (55, "XYZ")]),
-    ("Z", [(117, "Q"), (298, 4)]),
+    quotes("Q", ("E", "XYZ", "1@0.50", None), tags={Tag.PREVENT_MATCH: PreventMatch.DECREMENT}),
+    cancel_quotes("Q", "XYZ"),
+    cancel_quotes("Q"),
     cross("15", "16", 5, "2.10"),
-    spread("17", BUY, 2, "1.20", {9303: "RS"}),
+    spread("17", BUY, 2, "1.20", {Tag.ROUTING_INST: RoutingInst.EXPOSE}),
     "wait 1h",
     "close",
     order("18", BUY, 1, "1.00"),
     order("19", 7, 1, "1.00"),
-    ("AB", [(555, 2), (600, C100)]),
-    ("V", [(262, "1")]),
-    ("2", {7: 1, 16: 0}),
+    (MsgType.NEW_ORDER_MULTILEG, [(Tag.NO_LEGS, 2), (Tag.LEG_SYMBOL, C100)]),
+    (OtherMsgType.MARKET_DATA_REQUEST, [(OtherTag.MD_REQ_ID, "1")]),
+    (MsgType.RESEND_REQUEST, {Tag.BEGIN_SEQ_NO: 1, Tag.END_SEQ_NO: 0}),
 ]
+IN_BOTH_VERSIONS = {
+    ExecType.NEW,
+    ExecType.CANCELED,
+    ExecType.REPLACED,
+    ExecType.PENDING_CANCEL,
+    ExecType.REJECTED,
+    ExecType.EXPIRED,
+    ExecType.RESTATED,
+    ExecType.PENDING_REPLACE,
+}
 
 
 @pytest.mark.parametrize(
-    ("version", "exec_types"), [("FIX.4.4", "04568CDEFI"), ("FIX.4.2", "0124568CDE")]
+    ("version", "exec_types"),
+    [
+        ("FIX.4.4", IN_BOTH_VERSIONS | {ExecType.TRADE, ExecType.ORDER_STATUS}),
+        ("FIX.4.2", IN_BOTH_VERSIONS | {ExecType.PARTIAL_FILL, ExecType.FILL}),
+    ],
 )
 def test_every_kind_of_message_is_valid(serve, version, exec_types):
     Path("setup.vk").write_text(f"venue edgx\n{SETUP}{MARKET}")
     server = serve()
     trader = server.connect("A", version=version)
-    sent = [trader.logon(), *trader.ask(order("0", BUY, 1, "0.05", {59: 6, 126: timestamp(600)}))]
+    tags = {Tag.TIME_IN_FORCE: TimeInForce.GOOD_TILL_DATE, Tag.EXPIRE_TIME: timestamp(600)}
+    sent = [trader.logon(), *trader.ask(order("0", BUY, 1, "0.05", tags))]
     for step in TOUR:
         if isinstance(step, str):
             server.type(step)
             server.expect(f"^{step}$")
         else:
             sent += trader.ask(step)
-    trader.send("1", {112: "T"})
-    trader.send("0", number=trader.next_out + 1)
+    trader.send(MsgType.TEST_REQUEST, {Tag.TEST_REQ_ID: "T"})
+    trader.send(MsgType.HEARTBEAT, number=trader.next_out + 1)
     sent += [trader.receive(), trader.receive(), *trader.logout()]
-    assert set(pick(sent, 35)) == set("A02345j89bR")
-    assert set(pick(sent, 150)) == {"-", *exec_types}
+    assert set(pick(sent, Tag.MSG_TYPE)) == {
+        MsgType.LOGON,
+        MsgType.HEARTBEAT,
+        MsgType.RESEND_REQUEST,
+        MsgType.REJECT,
+        MsgType.SEQUENCE_RESET,
+        MsgType.LOGOUT,
+        MsgType.BUSINESS_MESSAGE_REJECT,
+        MsgType.EXECUTION_REPORT,
+        MsgType.ORDER_CANCEL_REJECT,
+        MsgType.MASS_QUOTE_ACKNOWLEDGEMENT,
+        MsgType.QUOTE_REQUEST,
+    }
+    assert set(pick(sent, Tag.EXEC_TYPE)) == {None, *exec_types}
 
     dictionary = qf.DataDictionary(str(DICTIONARIES / f"{version.replace('.', '')}.xml"))
 
@@ -119,6 +169,6 @@ def test_every_kind_of_message_is_valid(serve, version, exec_types):
             return f"{error!r} in {fields}"
 
     assert [found for message in sent if (found := fault(message.fields))] == []
-    for wrong in (103, "77"), (117, "Q"):  # the validator is awake
+    for wrong in (Tag.ORD_REJ_REASON, "77"), (Tag.QUOTE_ID, "Q"):  # the validator is awake
         assert fault([*sent[1].fields, wrong])
-    assert fault([field for field in sent[1].fields if field[0] != 14])
+    assert fault([field for field in sent[1].fields if field[0] != Tag.CUM_QTY])

@@ -2,6 +2,7 @@
 
 import pytest
 
+from fix_client import AutoMatch, Capacity, OtherMsgType, OtherTag
 from serve_stranger import Stranger
 from serve_support import (
     BUY,
@@ -19,41 +20,52 @@ from serve_support import (
     status,
 )
 from venuekit_tools.serve.fix.session import Reject, Unsupported
+from venuekit_tools.serve.fix.session.tags import Tag
+from venuekit_tools.serve.fix.session.values import (
+    ExecInst,
+    ExecType,
+    MsgType,
+    PutOrCall,
+    QuoteStatus,
+    Reason,
+    TimeInForce,
+)
 
 pytest_plugins = ["serve_fixtures"]
 
+# The values are as docs/fix.md gives them.
 WORDS = [
-    ({40: None}, ""),
-    ({18: "G"}, "aon"),
-    ({18: "f 6"}, "iso post-only"),
-    ({47: "C"}, "capacity=customer"),
-    ({47: "M"}, "capacity=market-maker"),
-    ({47: "F"}, ""),
-    ({47: "U"}, "capacity=professional"),
-    ({47: "B"}, "capacity=broker-dealer"),
-    ({59: 0}, ""),
-    ({59: 1}, "tif=gtc"),
-    ({59: 2}, "tif=opg"),
-    ({59: 3}, "tif=ioc"),
-    ({59: 4}, "tif=fok"),
-    ({59: 6, 126: "20190621-12:01:00"}, "tif=gtd until=60s"),
-    ({110: 2, 111: 3}, "min-qty=2 show=3"),
-    ({110: 0, 111: 0}, ""),
-    ({7928: "N"}, "mtp=newest"),
-    ({7928: "O"}, "mtp=oldest"),
-    ({7928: "B"}, "mtp=both"),
-    ({7928: "S"}, "mtp=smallest"),
-    ({7928: "D"}, "mtp=decrement"),
-    ({9303: "B"}, "book-only"),
-    ({9303: "P", 18: "6"}, "post-only"),
-    ({9303: "R"}, ""),
-    ({9303: "S"}, "reroute=super-aggressive"),
-    ({9303: "X"}, "reroute=aggressive"),
-    ({9303: "RS"}, "sum"),
-    ({9479: "P"}, ""),
-    ({9479: "m"}, "adjust=multiple"),
-    ({9479: "R"}, "cancel-back"),
-    ({18: "G", 9800: "tif=now aon"}, "tif=now aon"),
+    ({Tag.ORD_TYPE: None}, ""),
+    ({Tag.EXEC_INST: "G"}, "aon"),
+    ({Tag.EXEC_INST: "f 6"}, "iso post-only"),
+    ({Tag.CAPACITY: "C"}, "capacity=customer"),
+    ({Tag.CAPACITY: "M"}, "capacity=market-maker"),
+    ({Tag.CAPACITY: "F"}, ""),
+    ({Tag.CAPACITY: "U"}, "capacity=professional"),
+    ({Tag.CAPACITY: "B"}, "capacity=broker-dealer"),
+    ({Tag.TIME_IN_FORCE: 0}, ""),
+    ({Tag.TIME_IN_FORCE: 1}, "tif=gtc"),
+    ({Tag.TIME_IN_FORCE: 2}, "tif=opg"),
+    ({Tag.TIME_IN_FORCE: 3}, "tif=ioc"),
+    ({Tag.TIME_IN_FORCE: 4}, "tif=fok"),
+    ({Tag.TIME_IN_FORCE: 6, Tag.EXPIRE_TIME: "20190621-12:01:00"}, "tif=gtd until=60s"),
+    ({Tag.MIN_QTY: 2, Tag.MAX_FLOOR: 3}, "min-qty=2 show=3"),
+    ({Tag.MIN_QTY: 0, Tag.MAX_FLOOR: 0}, ""),
+    ({Tag.PREVENT_MATCH: "N"}, "mtp=newest"),
+    ({Tag.PREVENT_MATCH: "O"}, "mtp=oldest"),
+    ({Tag.PREVENT_MATCH: "B"}, "mtp=both"),
+    ({Tag.PREVENT_MATCH: "S"}, "mtp=smallest"),
+    ({Tag.PREVENT_MATCH: "D"}, "mtp=decrement"),
+    ({Tag.ROUTING_INST: "B"}, "book-only"),
+    ({Tag.ROUTING_INST: "P", Tag.EXEC_INST: "6"}, "post-only"),
+    ({Tag.ROUTING_INST: "R"}, ""),
+    ({Tag.ROUTING_INST: "S"}, "reroute=super-aggressive"),
+    ({Tag.ROUTING_INST: "X"}, "reroute=aggressive"),
+    ({Tag.ROUTING_INST: "RS"}, "sum"),
+    ({Tag.DISPLAY_INDICATOR: "P"}, ""),
+    ({Tag.DISPLAY_INDICATOR: "m"}, "adjust=multiple"),
+    ({Tag.DISPLAY_INDICATOR: "R"}, "cancel-back"),
+    ({Tag.EXEC_INST: "G", Tag.INSTRUCTIONS: "tif=now aon"}, "tif=now aon"),
 ]
 
 
@@ -66,12 +78,38 @@ def test_the_tags_of_an_order(desk):
 @pytest.mark.parametrize(
     ("tags", "series"),
     [
-        ({55: C100.lower()}, C100),
-        ({55: C100, 202: 100}, C100),
-        ({202: "100.0", 201: 0, 541: "20190621"}, P100),
-        ({202: 105, 201: 1, 200: "201906", 205: 21}, C105),
-        ({202: 105, 461: "OCXXXX", 200: "20190621"}, C105),
-        ({202: "2.5", 461: "OPXXXX", 200: "201907", 205: 5}, "XYZ190705P00002500"),
+        ({Tag.SYMBOL: C100.lower()}, C100),
+        ({Tag.SYMBOL: C100, Tag.STRIKE_PRICE: 100}, C100),
+        (
+            {
+                Tag.STRIKE_PRICE: "100.0",
+                Tag.PUT_OR_CALL: PutOrCall.PUT,
+                Tag.MATURITY_DATE: "20190621",
+            },
+            P100,
+        ),
+        (
+            {
+                Tag.STRIKE_PRICE: 105,
+                Tag.PUT_OR_CALL: PutOrCall.CALL,
+                Tag.MATURITY_MONTH_YEAR: "201906",
+                Tag.MATURITY_DAY: 21,
+            },
+            C105,
+        ),
+        (
+            {Tag.STRIKE_PRICE: 105, Tag.CFI_CODE: "OCXXXX", Tag.MATURITY_MONTH_YEAR: "20190621"},
+            C105,
+        ),
+        (
+            {
+                Tag.STRIKE_PRICE: "2.5",
+                Tag.CFI_CODE: "OPXXXX",
+                Tag.MATURITY_MONTH_YEAR: "201907",
+                Tag.MATURITY_DAY: 5,
+            },
+            "XYZ190705P00002500",
+        ),
     ],
 )
 def test_the_option_fields(desk, tags, series):
@@ -80,24 +118,50 @@ def test_the_option_fields(desk, tags, series):
 
 
 def test_the_option_fields_of_legs(desk):
-    legs = [(600, "XYZ"), (608, "OCXXXX"), (611, "20190621"), (612, 100), (624, BUY)]
-    legs += [(600, "XYZ"), (608, "OPXXXX"), (610, "20190621"), (612, 100), (623, 2), (624, SELL)]
-    desk.ask("A", ("AB", [(11, 1), (54, BUY), (38, 1), (44, "-0.50"), (555, 2), *legs]))
+    legs = [
+        (Tag.LEG_SYMBOL, "XYZ"),
+        (Tag.LEG_CFI_CODE, "OCXXXX"),
+        (Tag.LEG_MATURITY_DATE, "20190621"),
+        (Tag.LEG_STRIKE_PRICE, 100),
+        (Tag.LEG_SIDE, BUY),
+    ]
+    legs += [
+        (Tag.LEG_SYMBOL, "XYZ"),
+        (Tag.LEG_CFI_CODE, "OPXXXX"),
+        (Tag.LEG_MATURITY_MONTH_YEAR, "20190621"),
+        (Tag.LEG_STRIKE_PRICE, 100),
+        (Tag.LEG_RATIO_QTY, 2),
+        (Tag.LEG_SIDE, SELL),
+    ]
+    desk.ask(
+        "A",
+        (
+            MsgType.NEW_ORDER_MULTILEG,
+            [
+                (Tag.CL_ORD_ID, 1),
+                (Tag.SIDE, BUY),
+                (Tag.ORDER_QTY, 1),
+                (Tag.PRICE, "-0.50"),
+                (Tag.NO_LEGS, 2),
+                *legs,
+            ],
+        ),
+    )
     assert list(desk.journal.entries())[-2].command.endswith(f" +1:{C100} -2:{P100}")
 
 
 @pytest.mark.parametrize(
     ("tags", "words"),
     [
-        ({9040: 1}, "auto-match"),
-        ({9040: 2, 9044: "0.95"}, "auto-match=0.95"),
-        ({9849: "Y"}, "last-priority"),
-        ({9849: 1, 18: "f"}, "last-priority iso"),
-        ({9800: "sweep"}, "sweep"),
+        ({Tag.AUTO_MATCH: 1}, "auto-match"),
+        ({Tag.AUTO_MATCH: 2, Tag.AUTO_MATCH_PRICE: "0.95"}, "auto-match=0.95"),
+        ({Tag.LAST_PRIORITY: "Y"}, "last-priority"),
+        ({Tag.LAST_PRIORITY: 1, Tag.EXEC_INST: "f"}, "last-priority iso"),
+        ({Tag.INSTRUCTIONS: "sweep"}, "sweep"),
     ],
 )
 def test_the_tags_of_a_cross(desk, tags, words):
-    desk.ask("A", cross("1", "2", 5, "1.00", tags, [(47, "B")]))
+    desk.ask("A", cross("1", "2", 5, "1.00", tags, [(Tag.CAPACITY, Capacity.BROKER_DEALER)]))
     assert desk.last_command() == (
         f'aim "A:1" buy 5@1.00 contra="A:2":5 series={C100} firm=A capacity=customer'
         f" contra-firm=A contra-capacity=broker-dealer {words}"
@@ -109,34 +173,150 @@ def bad_order(tags):
 
 
 BAD = [
-    *((bad_order({tag: None}), tag, 1) for tag in (11, 55, 54, 38, 44)),
-    *((bad_order({tag: "?"}), tag, 5) for tag in (54, 40, 18, 47, 59, 7928, 9303, 9479, 9800)),
-    *((bad_order({tag: "1.00001"}), tag, 6) for tag in (38, 44, 110, 111)),
-    *((bad_order({tag: "9" * 5000}), tag, 6) for tag in (38, 44)),
-    *((bad_order({tag: "x" * 65}), tag, 5) for tag in (11, 55)),
-    *((bad_order({44: text}), 44, 6) for text in ("$1", "1e2", "nan", "\xb2")),
-    *((bad_order({9800: text}), 9800, 5) for text in ("aon # x", "aon\nhalt", '"', "show=x")),
-    (bad_order({59: 1, 9800: "tif=ioc"}), 9800, 5),
-    (bad_order({9303: "RX"}), 9303, 5),
-    (bad_order({59: 6, 126: "20190231-00:00:00"}), 126, 6),
-    (bad_order({59: 6, 126: "99991231-00:00:00"}), 126, 6),
-    (bad_order({202: 100, 201: 1, 200: "201906"}), 200, 5),
-    (bad_order({202: 100, 541: "20190621"}), 201, 1),
-    (bad_order({202: "100.0001", 201: 1, 541: "20190621"}), 202, 5),
-    (cancel("2", None), 41, 1),
-    (cancel("x" * 65, "1"), 11, 5),
-    (replace("2", "1", None, "1.00"), 38, 1),
-    (status(None), 11, 1),
-    (spread("1", BUY, 1, "1.00", legs=()), 555, 5),
-    (("AB", [(555, 2), (600, C100), (624, BUY)]), 555, 16),
-    (("AB", [(555, 1), (600, C100), (623, -1), (624, BUY)]), 623, 5),
-    (("s", [(552, 2), (54, BUY), (54, BUY)]), 552, 5),
-    (cross("1", "2", 5, "1.00", {9040: 2}), 9044, 1),
-    (cross("1", "2", 5, "1.00", {9849: "?"}), 9849, 5),
-    (quotes("Q"), 295, 5),
-    (quotes("Q", ("E", "XYZ", "1@1", None), ("F", "xyz", "2@1", None)), 55, 5),
-    (("i", [(117, "Q"), (295, 1), (299, "E"), (55, "XYZ"), (132, 1)]), 134, 1),
-    (("Z", [(117, "Q"), (298, 2)]), 298, 5),
+    *(
+        (bad_order({tag: None}), tag, Reason.TAG_MISSING)
+        for tag in (Tag.CL_ORD_ID, Tag.SYMBOL, Tag.SIDE, Tag.ORDER_QTY, Tag.PRICE)
+    ),
+    *(
+        (bad_order({tag: "?"}), tag, Reason.WRONG_VALUE)
+        for tag in (
+            Tag.SIDE,
+            Tag.ORD_TYPE,
+            Tag.EXEC_INST,
+            Tag.CAPACITY,
+            Tag.TIME_IN_FORCE,
+            Tag.PREVENT_MATCH,
+            Tag.ROUTING_INST,
+            Tag.DISPLAY_INDICATOR,
+            Tag.INSTRUCTIONS,
+        )
+    ),
+    *(
+        (bad_order({tag: "1.00001"}), tag, Reason.WRONG_FORMAT)
+        for tag in (Tag.ORDER_QTY, Tag.PRICE, Tag.MIN_QTY, Tag.MAX_FLOOR)
+    ),
+    *(
+        (bad_order({tag: "9" * 5000}), tag, Reason.WRONG_FORMAT)
+        for tag in (Tag.ORDER_QTY, Tag.PRICE)
+    ),
+    *((bad_order({tag: "x" * 65}), tag, Reason.WRONG_VALUE) for tag in (Tag.CL_ORD_ID, Tag.SYMBOL)),
+    *(
+        (bad_order({Tag.PRICE: text}), Tag.PRICE, Reason.WRONG_FORMAT)
+        for text in ("$1", "1e2", "nan", "\xb2")
+    ),
+    *(
+        (bad_order({Tag.INSTRUCTIONS: text}), Tag.INSTRUCTIONS, Reason.WRONG_VALUE)
+        for text in ("aon # x", "aon\nhalt", '"', "show=x")
+    ),
+    (
+        bad_order({Tag.TIME_IN_FORCE: TimeInForce.GOOD_TILL_CANCEL, Tag.INSTRUCTIONS: "tif=ioc"}),
+        Tag.INSTRUCTIONS,
+        Reason.WRONG_VALUE,
+    ),
+    (bad_order({Tag.ROUTING_INST: "RX"}), Tag.ROUTING_INST, Reason.WRONG_VALUE),
+    (
+        bad_order(
+            {Tag.TIME_IN_FORCE: TimeInForce.GOOD_TILL_DATE, Tag.EXPIRE_TIME: "20190231-00:00:00"}
+        ),
+        Tag.EXPIRE_TIME,
+        Reason.WRONG_FORMAT,
+    ),
+    (
+        bad_order(
+            {Tag.TIME_IN_FORCE: TimeInForce.GOOD_TILL_DATE, Tag.EXPIRE_TIME: "99991231-00:00:00"}
+        ),
+        Tag.EXPIRE_TIME,
+        Reason.WRONG_FORMAT,
+    ),
+    (
+        bad_order(
+            {
+                Tag.STRIKE_PRICE: 100,
+                Tag.PUT_OR_CALL: PutOrCall.CALL,
+                Tag.MATURITY_MONTH_YEAR: "201906",
+            }
+        ),
+        Tag.MATURITY_MONTH_YEAR,
+        Reason.WRONG_VALUE,
+    ),
+    (
+        bad_order({Tag.STRIKE_PRICE: 100, Tag.MATURITY_DATE: "20190621"}),
+        Tag.PUT_OR_CALL,
+        Reason.TAG_MISSING,
+    ),
+    (
+        bad_order(
+            {
+                Tag.STRIKE_PRICE: "100.0001",
+                Tag.PUT_OR_CALL: PutOrCall.CALL,
+                Tag.MATURITY_DATE: "20190621",
+            }
+        ),
+        Tag.STRIKE_PRICE,
+        Reason.WRONG_VALUE,
+    ),
+    (cancel("2", None), Tag.ORIG_CL_ORD_ID, Reason.TAG_MISSING),
+    (cancel("x" * 65, "1"), Tag.CL_ORD_ID, Reason.WRONG_VALUE),
+    (replace("2", "1", None, "1.00"), Tag.ORDER_QTY, Reason.TAG_MISSING),
+    (status(None), Tag.CL_ORD_ID, Reason.TAG_MISSING),
+    (spread("1", BUY, 1, "1.00", legs=()), Tag.NO_LEGS, Reason.WRONG_VALUE),
+    (
+        (
+            MsgType.NEW_ORDER_MULTILEG,
+            [(Tag.NO_LEGS, 2), (Tag.LEG_SYMBOL, C100), (Tag.LEG_SIDE, BUY)],
+        ),
+        Tag.NO_LEGS,
+        Reason.WRONG_GROUP_COUNT,
+    ),
+    (
+        (
+            MsgType.NEW_ORDER_MULTILEG,
+            [
+                (Tag.NO_LEGS, 1),
+                (Tag.LEG_SYMBOL, C100),
+                (Tag.LEG_RATIO_QTY, -1),
+                (Tag.LEG_SIDE, BUY),
+            ],
+        ),
+        Tag.LEG_RATIO_QTY,
+        Reason.WRONG_VALUE,
+    ),
+    (
+        (MsgType.NEW_ORDER_CROSS, [(Tag.NO_SIDES, 2), (Tag.SIDE, BUY), (Tag.SIDE, BUY)]),
+        Tag.NO_SIDES,
+        Reason.WRONG_VALUE,
+    ),
+    (
+        cross("1", "2", 5, "1.00", {Tag.AUTO_MATCH: AutoMatch.TO_A_LIMIT}),
+        Tag.AUTO_MATCH_PRICE,
+        Reason.TAG_MISSING,
+    ),
+    (cross("1", "2", 5, "1.00", {Tag.LAST_PRIORITY: "?"}), Tag.LAST_PRIORITY, Reason.WRONG_VALUE),
+    (quotes("Q"), Tag.NO_QUOTE_ENTRIES, Reason.WRONG_VALUE),
+    (
+        quotes("Q", ("E", "XYZ", "1@1", None), ("F", "xyz", "2@1", None)),
+        Tag.SYMBOL,
+        Reason.WRONG_VALUE,
+    ),
+    (
+        (
+            MsgType.MASS_QUOTE,
+            [
+                (Tag.QUOTE_ID, "Q"),
+                (Tag.NO_QUOTE_ENTRIES, 1),
+                (Tag.QUOTE_ENTRY_ID, "E"),
+                (Tag.SYMBOL, "XYZ"),
+                (Tag.BID_PX, 1),
+            ],
+        ),
+        Tag.BID_SIZE,
+        Reason.TAG_MISSING,
+    ),
+    (
+        (MsgType.QUOTE_CANCEL, [(Tag.QUOTE_ID, "Q"), (Tag.QUOTE_CANCEL_TYPE, "2")]),
+        Tag.QUOTE_CANCEL_TYPE,
+        Reason.WRONG_VALUE,
+    ),
 ]
 
 
@@ -151,23 +331,31 @@ def test_a_bad_value_names_its_tag_and_does_nothing(desk):
 
 def test_other_messages_are_unsupported(desk):
     with pytest.raises(Unsupported):
-        desk.ask("A", ("V", [(262, "1")]))
+        desk.ask("A", (OtherMsgType.MARKET_DATA_REQUEST, [(OtherTag.MD_REQ_ID, "1")]))
 
 
 def test_what_the_venue_lacks_is_rejected(open_desk):
     desk = open_desk(venue="plain")
-    for message in bad_order({18: "G"}), spread("1", BUY, 1, "1.00"):
-        assert pick(desk.ask("A", message), 150, 58) == ["8 unsupported"]
-    assert pick(desk.ask("A", cross("1", "2", 5, "1.00")), 150, 58) == ["8 unsupported"] * 2
+    for message in bad_order({Tag.EXEC_INST: ExecInst.ALL_OR_NONE}), spread("1", BUY, 1, "1.00"):
+        assert pick(desk.ask("A", message), Tag.EXEC_TYPE, Tag.TEXT) == [
+            (ExecType.REJECTED, "unsupported")
+        ]
+    assert (
+        pick(desk.ask("A", cross("1", "2", 5, "1.00")), Tag.EXEC_TYPE, Tag.TEXT)
+        == [(ExecType.REJECTED, "unsupported")] * 2
+    )
     answer = desk.ask("A", quotes("Q", ("E", "XYZ", "1@1", None)))
-    assert pick(answer, 297, 58) == ["5 unsupported"]
+    assert pick(answer, Tag.QUOTE_STATUS, Tag.TEXT) == [(QuoteStatus.REJECTED, "unsupported")]
 
 
 def test_a_strangers_instructions(open_desk):
     desk = open_desk(plugins=[Stranger])
-    assert pick(desk.ask("A", bad_order({9800: "lot=2"})), 150, 58) == ["8 odd-lot"]
-    assert pick(desk.ask("A", bad_order({9800: 'lot=5 memo="a  b b c"'})), 150) == ["0"]
+    assert pick(desk.ask("A", bad_order({Tag.INSTRUCTIONS: "lot=2"})), Tag.EXEC_TYPE, Tag.TEXT) == [
+        (ExecType.REJECTED, "odd-lot")
+    ]
+    answer = desk.ask("A", bad_order({Tag.INSTRUCTIONS: 'lot=5 memo="a  b b c"'}))
+    assert pick(answer, Tag.EXEC_TYPE) == [ExecType.NEW]
     assert desk.last_command().endswith(' lot=5 memo="a  b b c"')
     with pytest.raises(Reject, match="ValueError") as caught:
-        desk.ask("A", bad_order({9800: "lot=many"}))
-    assert caught.value.tag == 9800
+        desk.ask("A", bad_order({Tag.INSTRUCTIONS: "lot=many"}))
+    assert caught.value.tag == Tag.INSTRUCTIONS

@@ -15,6 +15,7 @@ from fix_client import cut, timestamp
 from fix_support import Echo, MemoryStore, run_jumping
 from paths import MARKET_DATA
 from venuekit_tools.serve.fix.session import Acceptor
+from venuekit_tools.serve.fix.session.tags import Tag
 
 FOLDER = MARKET_DATA / "fix44-acceptance"
 ABSENT = pytest.param(None, marks=pytest.mark.skip(reason=f"no acceptance scripts in {FOLDER}"))
@@ -37,8 +38,10 @@ def complete(text):
 
 
 def comparable(fields):
-    kept = [(int(tag), value) for tag, value in fields if int(tag) not in (9, 10, 58)]
-    return sorted((tag, "a time" if tag in (52, 60, 122) else value) for tag, value in kept)
+    ignored = Tag.BODY_LENGTH, Tag.CHECK_SUM, Tag.TEXT
+    times = Tag.SENDING_TIME, Tag.TRANSACT_TIME, Tag.ORIG_SENDING_TIME
+    kept = [(int(tag), value) for tag, value in fields if int(tag) not in ignored]
+    return sorted((tag, "a time" if tag in times else value) for tag, value in kept)
 
 
 class Peer:

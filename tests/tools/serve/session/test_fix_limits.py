@@ -6,9 +6,11 @@ import time
 
 import pytest
 
-from fix_client import TIMEOUT, Client
+from fix_client import TIMEOUT, Client, OtherMsgType, OtherTag
 from fix_support import Echo, MemoryStore, Server, run_jumping
 from venuekit_tools.serve.fix.session import Acceptor, Limits
+from venuekit_tools.serve.fix.session.tags import Tag
+from venuekit_tools.serve.fix.session.values import MsgType
 
 
 @pytest.fixture
@@ -40,7 +42,9 @@ def slow_reader(server):
 
 def send_news(server, count, size):
     for number in range(count):
-        server.acceptor.send("A", "B", [(148, str(number)), (58, "x" * size)])
+        server.acceptor.send(
+            "A", OtherMsgType.NEWS, [(OtherTag.HEADLINE, str(number)), (Tag.TEXT, "x" * size)]
+        )
 
 
 def test_a_limit_must_be_positive():
@@ -50,18 +54,20 @@ def test_a_limit_must_be_positive():
 
 def test_a_message_may_be_as_long_as_the_limit_and_no_longer(serve):
     client = serve(message_bytes=20_000).logged_on()
-    room = 10_000 + 20_000 - len(client.encode("D", {11: "x" * 10_000}, number=2))
-    client.send("D", {11: "x" * room})
-    assert client.receive().type == "D"
-    client.write(client.encode("D", {11: "x" * (room + 1)})[:30])  # its length is enough to go by
+    sample = client.encode(MsgType.NEW_ORDER_SINGLE, {Tag.CL_ORD_ID: "x" * 10_000}, number=2)
+    room = 10_000 + 20_000 - len(sample)
+    client.send(MsgType.NEW_ORDER_SINGLE, {Tag.CL_ORD_ID: "x" * room})
+    assert client.receive().type == MsgType.NEW_ORDER_SINGLE
+    too_long = client.encode(MsgType.NEW_ORDER_SINGLE, {Tag.CL_ORD_ID: "x" * (room + 1)})
+    client.write(too_long[:30])  # its length is enough to go by
     [logout] = client.until_closed()
-    assert logout.get(58) == "A message may have at most 20000 bytes"
+    assert logout.get(Tag.TEXT) == "A message may have at most 20000 bytes"
 
 
 def test_a_message_that_never_ends_is_too_long(serve):
     client = serve(message_bytes=1000).logged_on()
     client.write(b"8=FIX.4.4\x019=5\x01" + b"x" * 100_000)
-    assert [message.type for message in client.until_closed()] == ["5"]
+    assert [message.type for message in client.until_closed()] == [MsgType.LOGOUT]
 
 
 @pytest.mark.parametrize("first", [b"8=FIX.4.4\x019=9000\x01", b"not FIX at all " * 5])
@@ -119,8 +125,12 @@ def test_a_fast_client_is_read_at_the_limit_and_loses_nothing():
 
         acceptor = Acceptor("VENUE", {"A": None}, MemoryStore(), Limits(messages_per_second=10))
         with Client(await acceptor.start(Stopwatch(), "127.0.0.1", 0), "A") as client:
-            client.send("A", {108: 0})
-            client.write(b"".join(client.encode("D", {11: n}) for n in range(30)))
+            client.send(MsgType.LOGON, {Tag.HEART_BT_INT: 0})
+            client.write(
+                b"".join(
+                    client.encode(MsgType.NEW_ORDER_SINGLE, {Tag.CL_ORD_ID: n}) for n in range(30)
+                )
+            )
             await asyncio.wait_for(done.wait(), 60)
         acceptor.stop()
         await acceptor.wait()
@@ -137,26 +147,30 @@ def test_what_a_throttled_client_sends_stays_in_its_socket(serve):
     flooder.socket.settimeout(0.5)
     with pytest.raises(TimeoutError):
         for _ in range(100_000):
-            flooder.socket.sendall(flooder.encode("0", {112: "x" * 1000}))
+            flooder.socket.sendall(flooder.encode(MsgType.HEARTBEAT, {Tag.TEST_REQ_ID: "x" * 1000}))
     assert other.sync() == []
     assert server.call(server.acceptor.logged_on) == ["A", "B"]
 
 
-@pytest.mark.parametrize(("count", "fields"), [(1000, []), (1, [(448, "x")] * 8000)])
+@pytest.mark.parametrize(("count", "fields"), [(1000, []), (1, [(OtherTag.PARTY_ID, "x")] * 8000)])
 def test_a_flood_or_a_huge_message_waits_for_others(serve, count, fields):
     server = serve()
     flooder, other = server.logged_on("A"), server.logged_on("B")
-    heartbeats = b"".join(flooder.encode("0") for _ in range(120))  # most of its share of a turn
-    flood = b"".join(flooder.encode("D", [(11, "flood"), *fields]) for _ in range(count))
+    # These take most of its share of a turn.
+    heartbeats = b"".join(flooder.encode(MsgType.HEARTBEAT) for _ in range(120))
+    flood = b"".join(
+        flooder.encode(MsgType.NEW_ORDER_SINGLE, [(Tag.CL_ORD_ID, "flood"), *fields])
+        for _ in range(count)
+    )
 
     def while_the_loop_is_busy():
         flooder.socket.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 1_000_000)
         flooder.write(heartbeats + flood)
-        other.send("D", {11: "other"})
+        other.send(MsgType.NEW_ORDER_SINGLE, {Tag.CL_ORD_ID: "other"})
 
     server.call(while_the_loop_is_busy)
     assert len(flooder.sync()) == count
-    order = [message.get(11) for message in server.application.received]
+    order = [message.get(Tag.CL_ORD_ID) for message in server.application.received]
     assert order.index("other") < min(count, 300)
 
 
@@ -168,27 +182,37 @@ def test_a_slow_reader_is_dropped_and_can_ask_again(serve):
     assert other.sync() == []
     client.connect()
     client.logon()
-    client.send("2", {7: 2, 16: 0})
-    assert [int(each.get(148)) for each in client.sync() if each.type == "B"] == list(range(1000))
+    client.send(MsgType.RESEND_REQUEST, {Tag.BEGIN_SEQ_NO: 2, Tag.END_SEQ_NO: 0})
+    assert [
+        int(each.get(OtherTag.HEADLINE)) for each in client.sync() if each.type == OtherMsgType.NEWS
+    ] == list(range(1000))
 
 
 def test_a_resend_is_read_from_the_store_no_faster_than_the_client_takes_it(serve):
     server = serve(backlog_bytes=100_000)
     server.call(send_news, server, 2000, 10_000)
     client, other = slow_reader(server), server.logged_on("B")
-    client.send("2", {7: 1, 16: 0})
-    client.send("D", {11: "live"})
+    client.send(MsgType.RESEND_REQUEST, {Tag.BEGIN_SEQ_NO: 1, Tag.END_SEQ_NO: 0})
+    client.send(MsgType.NEW_ORDER_SINGLE, {Tag.CL_ORD_ID: "live"})
     for _ in range(50):
         assert other.sync() == []
     assert 0 < server.store.reads < 2000
-    assert [each.type for each in client.sync()] == ["B"] * 2000 + ["4", "D"]
+    assert [each.type for each in client.sync()] == [OtherMsgType.NEWS] * 2000 + [
+        MsgType.SEQUENCE_RESET,
+        MsgType.NEW_ORDER_SINGLE,
+    ]
 
 
 def test_resend_requests_cannot_pile_up(serve):
     server = serve(backlog_bytes=100_000)
     server.call(send_news, server, 100, 10_000)
     client = slow_reader(server)
-    client.write(b"".join(client.encode("2", {7: 1, 16: 0}) for _ in range(200)))
+    client.write(
+        b"".join(
+            client.encode(MsgType.RESEND_REQUEST, {Tag.BEGIN_SEQ_NO: 1, Tag.END_SEQ_NO: 0})
+            for _ in range(200)
+        )
+    )
     eventually(lambda: server.call(server.acceptor.logged_on) == [])
 
 

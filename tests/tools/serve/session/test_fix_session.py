@@ -12,14 +12,24 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fix_client import TIMEOUT, cut, frame, timestamp
-from fix_support import Echo, MemoryStore, Server
+from fix_client import TIMEOUT, Capacity, OtherMsgType, OtherTag, cut, frame, timestamp
+from fix_support import ORDER_ENTRY, Echo, MemoryStore, Server
 from venuekit_tools.serve.fix.session import Message, Numbers, Reject, StoreError, wire
 from venuekit_tools.serve.fix.session.admission import Admission
 from venuekit_tools.serve.fix.session.counterparty import Counterparty
 from venuekit_tools.serve.fix.session.limits import RateLimit
 from venuekit_tools.serve.fix.session.outbox import Outbox
 from venuekit_tools.serve.fix.session.session import Session
+from venuekit_tools.serve.fix.session.tags import Tag
+from venuekit_tools.serve.fix.session.values import (
+    BusinessRejectReason,
+    EncryptMethod,
+    MsgType,
+    OrdType,
+    PutOrCall,
+    Reason,
+    Side,
+)
 from venuekit_tools.serve.fix.session.wire import Outcome, Reader
 
 VERSIONS = ["FIX.4.2", "FIX.4.4"]
@@ -46,7 +56,7 @@ def show(messages, *tags):
 
 
 def again():
-    return {43: "Y", 122: timestamp(-1)}
+    return {Tag.POSS_DUP_FLAG: "Y", Tag.ORIG_SENDING_TIME: timestamp(-1)}
 
 
 # Logging on
@@ -56,11 +66,13 @@ def again():
 def test_a_client_is_answered_in_its_own_version(server, version):
     assert server.call(server.acceptor.version, "A") == "FIX.4.4"
     client = server.logged_on(version=version)
-    client.send("D", {11: "café"})
-    assert show(client.sync(), 8, 34, 11) == [("D", version, "2", "café")]
+    client.send(MsgType.NEW_ORDER_SINGLE, {Tag.CL_ORD_ID: "café"})
+    assert show(client.sync(), Tag.BEGIN_STRING, Tag.MSG_SEQ_NUM, Tag.CL_ORD_ID) == [
+        (MsgType.NEW_ORDER_SINGLE, version, "2", "café")
+    ]
     assert server.call(server.acceptor.version, "A") == version
     assert server.call(server.acceptor.logged_on) == ["A"]
-    assert show(client.logout()) == [("5",)]
+    assert show(client.logout()) == [(MsgType.LOGOUT,)]
     assert server.call(server.acceptor.logged_on) == []
 
 
@@ -68,47 +80,50 @@ def test_numbers_and_missed_messages_outlast_the_acceptor():
     first = Server()
     client = first.logged_on(version="FIX.4.2")
     client.logout()
-    first.call(first.acceptor.send, "A", "8", [(17, "missed")])
+    first.call(first.acceptor.send, "A", MsgType.EXECUTION_REPORT, [(Tag.EXEC_ID, "missed")])
     first.close()
     second = Server(store=first.store)
     second.clients.append(client)
     client.connect(second.port)
-    assert client.logon().get(34) == "4"
-    client.send("2", {7: 3, 16: 0})
-    assert show(client.sync(), 34, 43, 17, 36) == [
-        ("8", "3", "Y", "missed", None),
-        ("4", "4", "Y", None, "5"),
+    assert client.logon().get(Tag.MSG_SEQ_NUM) == "4"
+    client.send(MsgType.RESEND_REQUEST, {Tag.BEGIN_SEQ_NO: 3, Tag.END_SEQ_NO: 0})
+    assert show(client.sync(), Tag.MSG_SEQ_NUM, Tag.POSS_DUP_FLAG, Tag.EXEC_ID, Tag.NEW_SEQ_NO) == [
+        (MsgType.EXECUTION_REPORT, "3", "Y", "missed", None),
+        (MsgType.SEQUENCE_RESET, "4", "Y", None, "5"),
     ]
     second.close()
 
 
 def test_starting_again_needs_the_reset_flag(server):
     client = server.logged_on()
-    client.send("D", {11: "old"})
+    client.send(MsgType.NEW_ORDER_SINGLE, {Tag.CL_ORD_ID: "old"})
     client.logout()
-    assert "expecting 4 but received 1" in server.connect().logon().get(58)
+    assert "expecting 4 but received 1" in server.connect().logon().get(Tag.TEXT)
     client.connect()
-    assert show([client.logon(reset=True)], 34, 141) == [("A", "1", "Y")]
-    client.send("2", {7: 1, 16: 0})
-    assert show(client.sync(), 36) == [("4", "2")]
+    assert show([client.logon(reset=True)], Tag.MSG_SEQ_NUM, Tag.RESET_SEQ_NUM_FLAG) == [
+        (MsgType.LOGON, "1", "Y")
+    ]
+    client.send(MsgType.RESEND_REQUEST, {Tag.BEGIN_SEQ_NO: 1, Tag.END_SEQ_NO: 0})
+    assert show(client.sync(), Tag.NEW_SEQ_NO) == [(MsgType.SEQUENCE_RESET, "2")]
 
 
 @pytest.mark.parametrize(
     ("version", "fields", "text"),
     [
-        ("FIX.4.2", {108: 30}, "This session is FIX.4.4"),
-        ("FIX.4.4", {108: 30, 141: "Y"}, "must be 1"),
-        ("FIX.4.4", {108: -1}, "tag 108"),
-        ("FIX.4.4", {98: 0}, "tag 108"),
-        ("FIX.4.4", {98: 1, 108: 30}, "tag 98"),
+        ("FIX.4.2", {Tag.HEART_BT_INT: 30}, "This session is FIX.4.4"),
+        ("FIX.4.4", {Tag.HEART_BT_INT: 30, Tag.RESET_SEQ_NUM_FLAG: "Y"}, "must be 1"),
+        ("FIX.4.4", {Tag.HEART_BT_INT: -1}, f"tag {Tag.HEART_BT_INT}"),
+        ("FIX.4.4", {Tag.ENCRYPT_METHOD: EncryptMethod.NONE}, f"tag {Tag.HEART_BT_INT}"),
+        ("FIX.4.4", {Tag.ENCRYPT_METHOD: 1, Tag.HEART_BT_INT: 30}, f"tag {Tag.ENCRYPT_METHOD}"),
     ],
 )
 def test_a_known_client_is_told_what_is_wrong_with_its_logon(server, version, fields, text):
     server.logged_on().logout()
     client = server.connect(version=version, next_out=3)
-    client.send("A", fields)
+    client.send(MsgType.LOGON, fields)
     [logout] = client.until_closed()
-    assert (logout.type, logout.get(8)) == ("5", version) and text in logout.get(58)
+    assert (logout.type, logout.get(Tag.BEGIN_STRING)) == (MsgType.LOGOUT, version)
+    assert text in logout.get(Tag.TEXT)
     assert server.store.durable["A"].next_in == 3
 
 
@@ -128,8 +143,8 @@ def test_a_password_is_checked_and_goes_no_further(server, version, caplog):
     assert server.store.commits == 0
     client = server.connect("P", version=version)
     answer = client.logon("s3cret-é")
-    assert answer.type == "A"
-    client.send("0", {554: "s3cret-é"})
+    assert answer.type == MsgType.LOGON
+    client.send(MsgType.HEARTBEAT, {Tag.PASSWORD: "s3cret-é"})
     seen = [answer, client.sync(), server.store.saved, server.application.received, caplog.text]
     assert "s3cret" not in repr(seen)
     assert "the password for P is wrong" in caplog.text
@@ -138,7 +153,7 @@ def test_a_password_is_checked_and_goes_no_further(server, version, caplog):
 def test_a_reset_in_mid_session_needs_the_password_too(server):
     client = server.connect("P")
     client.logon("s3cret-é")
-    assert show([client.logon(reset=True)], 34) == [("5", "2")]
+    assert show([client.logon(reset=True)], Tag.MSG_SEQ_NUM) == [(MsgType.LOGOUT, "2")]
 
 
 def test_tls(tmp_path):
@@ -157,10 +172,15 @@ def test_tls(tmp_path):
     silent = [server.connect() for _ in range(5)]  # these never begin a handshake
     client = server.logged_on(ssl=theirs)
     assert [each.receive() for each in silent[:3]] == [None] * 3
-    client.write(b"".join(client.encode("D", {11: n, 58: "x" * 500}) for n in range(1000)))
+    client.write(
+        b"".join(
+            client.encode(MsgType.NEW_ORDER_SINGLE, {Tag.CL_ORD_ID: n, Tag.TEXT: "x" * 500})
+            for n in range(1000)
+        )
+    )
     assert len(client.sync()) == 1000
     server.call(server.acceptor.stop)
-    assert show(client.until_closed()) == [("5",)]
+    assert show(client.until_closed()) == [(MsgType.LOGOUT,)]
     server.close()
 
 
@@ -169,108 +189,238 @@ def test_tls(tmp_path):
 
 def test_a_resend_keeps_the_body_and_the_first_sending_time(server):
     client = server.logged_on()
-    client.send("D", [(11, "a=b"), (57, "desk"), (453, 2), (448, "x"), (448, "y")])
+    client.send(
+        MsgType.NEW_ORDER_SINGLE,
+        [
+            (Tag.CL_ORD_ID, "a=b"),
+            (Tag.TARGET_SUB_ID, "desk"),
+            (OtherTag.NO_PARTY_IDS, 2),
+            (OtherTag.PARTY_ID, "x"),
+            (OtherTag.PARTY_ID, "y"),
+        ],
+    )
     [first] = client.sync()
-    client.send("2", {7: 2, 16: 2})
+    client.send(MsgType.RESEND_REQUEST, {Tag.BEGIN_SEQ_NO: 2, Tag.END_SEQ_NO: 2})
     [second] = client.sync()
-    assert second.get(122) == first.get(52)
+    assert second.get(Tag.ORIG_SENDING_TIME) == first.get(Tag.SENDING_TIME)
     assert second.fields[9:] == first.fields[7:]
-    assert [tag for tag, _ in first.fields[7:]] == [57, 11, 453, 448, 448]
+    assert [tag for tag, _ in first.fields[7:]] == [
+        Tag.TARGET_SUB_ID,
+        Tag.CL_ORD_ID,
+        OtherTag.NO_PARTY_IDS,
+        OtherTag.PARTY_ID,
+        OtherTag.PARTY_ID,
+    ]
 
 
 def test_what_was_saved_in_another_version_is_gap_filled(server):
-    server.call(server.acceptor.send, "A", "AE", [(571, "only in 4.4")])
+    server.call(
+        server.acceptor.send,
+        "A",
+        OtherMsgType.TRADE_CAPTURE_REPORT,
+        [(OtherTag.TRADE_REPORT_ID, "only in 4.4")],
+    )
     client = server.logged_on(version="FIX.4.2")
-    client.send("2", {7: 1, 16: 999999})
-    assert show(client.sync(), 34, 36) == [("4", "1", "3")]
+    client.send(MsgType.RESEND_REQUEST, {Tag.BEGIN_SEQ_NO: 1, Tag.END_SEQ_NO: 999999})
+    assert show(client.sync(), Tag.MSG_SEQ_NUM, Tag.NEW_SEQ_NO) == [
+        (MsgType.SEQUENCE_RESET, "1", "3")
+    ]
 
 
-@pytest.mark.parametrize(("first", "last", "tag"), [(0, 0, "7"), (9, 0, "7"), (2, 1, "16")])
+@pytest.mark.parametrize(
+    ("first", "last", "tag"),
+    [(0, 0, Tag.BEGIN_SEQ_NO), (9, 0, Tag.BEGIN_SEQ_NO), (2, 1, Tag.END_SEQ_NO)],
+)
 def test_an_impossible_resend_is_rejected(server, first, last, tag):
     client = server.logged_on()
     client.sync()
-    client.send("2", {7: first, 16: last})
-    assert show(client.sync(), 371, 373) == [("3", tag, "5")]
+    client.send(MsgType.RESEND_REQUEST, {Tag.BEGIN_SEQ_NO: first, Tag.END_SEQ_NO: last})
+    assert show(client.sync(), Tag.REF_TAG_ID, Tag.SESSION_REJECT_REASON) == [
+        (MsgType.REJECT, str(tag), str(Reason.WRONG_VALUE))
+    ]
 
 
 def test_more_early_messages_than_are_held_are_each_taken_once(server):
     client = server.logged_on()
     numbers = range(2, 1500)
-    client.write(b"".join(client.encode("D", {11: n}, n) for n in numbers[1:]))
-    assert show([client.receive()], 7, 16) == [("2", "2", "0")]
-    client.write(b"".join(client.encode("D", again() | {11: n}, n) for n in numbers))
+    client.write(
+        b"".join(
+            client.encode(MsgType.NEW_ORDER_SINGLE, {Tag.CL_ORD_ID: n}, n) for n in numbers[1:]
+        )
+    )
+    assert show([client.receive()], Tag.BEGIN_SEQ_NO, Tag.END_SEQ_NO) == [
+        (MsgType.RESEND_REQUEST, "2", "0")
+    ]
+    client.write(
+        b"".join(
+            client.encode(MsgType.NEW_ORDER_SINGLE, again() | {Tag.CL_ORD_ID: n}, n)
+            for n in numbers
+        )
+    )
     client.next_out = numbers.stop
-    assert [int(each.get(11)) for each in client.sync() if each.type == "D"] == list(numbers)
+    assert [
+        int(each.get(Tag.CL_ORD_ID))
+        for each in client.sync()
+        if each.type == MsgType.NEW_ORDER_SINGLE
+    ] == list(numbers)
 
 
 def test_a_gap_fill_passes_over_what_was_held(server):
     client = server.logged_on()
-    client.send("D", {11: "passed over"}, number=3)
-    client.send("D", {11: "kept"}, number=5)
-    client.send("4", again() | {123: "Y", 36: 5}, number=2)
+    client.send(MsgType.NEW_ORDER_SINGLE, {Tag.CL_ORD_ID: "passed over"}, number=3)
+    client.send(MsgType.NEW_ORDER_SINGLE, {Tag.CL_ORD_ID: "kept"}, number=5)
+    tags = {Tag.GAP_FILL_FLAG: "Y", Tag.NEW_SEQ_NO: 5}
+    client.send(MsgType.SEQUENCE_RESET, again() | tags, number=2)
     client.next_out = 6
-    assert show(client.sync(), 11) == [("2", None), ("D", "kept")]
+    assert show(client.sync(), Tag.CL_ORD_ID) == [
+        (MsgType.RESEND_REQUEST, None),
+        (MsgType.NEW_ORDER_SINGLE, "kept"),
+    ]
 
 
 def test_a_gap_fill_cannot_go_back(server):
     client = server.logged_on()
-    client.send("4", {123: "Y", 36: 2})
-    assert show(client.sync(), 373) == [("3", "5")]
+    client.send(MsgType.SEQUENCE_RESET, {Tag.GAP_FILL_FLAG: "Y", Tag.NEW_SEQ_NO: 2})
+    assert show(client.sync(), Tag.SESSION_REJECT_REASON) == [
+        (MsgType.REJECT, str(Reason.WRONG_VALUE))
+    ]
 
 
 # Validation
 
 
 @both_versions
-@pytest.mark.parametrize("kind", ["D", "F", "G", "H", "AB", "AC", "s", "i", "Z"])
+@pytest.mark.parametrize("kind", ORDER_ENTRY)
 def test_the_application_gets_the_tags_that_it_needs(server, version, kind):
     client = server.logged_on(version=version)
-    body = [(11, "a"), (18, "G f 6"), (47, "C"), (201, "1"), (205, "17"), (541, "20270115")]
-    body += [(tag, "x") for tag in (7928, 9040, 9044, 9303, 9370, 9479, 9800, 9849, 1028, 5000)]
-    body += [(453, "2"), (448, "a"), (452, "1"), (448, "b"), (452, "3")]
+    body = [
+        (Tag.CL_ORD_ID, "a"),
+        (Tag.EXEC_INST, "G f 6"),
+        (Tag.CAPACITY, Capacity.CUSTOMER),
+        (Tag.PUT_OR_CALL, PutOrCall.CALL),
+        (Tag.MATURITY_DAY, "17"),
+        (Tag.MATURITY_DATE, "20270115"),
+    ]
+    body += [
+        (tag, "x")
+        for tag in (
+            Tag.PREVENT_MATCH,
+            Tag.AUTO_MATCH,
+            Tag.AUTO_MATCH_PRICE,
+            Tag.ROUTING_INST,
+            Tag.AUCTION_ID,
+            Tag.DISPLAY_INDICATOR,
+            Tag.INSTRUCTIONS,
+            Tag.LAST_PRIORITY,
+            OtherTag.MANUAL_ORDER_INDICATOR,
+            5000,
+        )
+    ]
+    body += [
+        (OtherTag.NO_PARTY_IDS, "2"),
+        (OtherTag.PARTY_ID, "a"),
+        (OtherTag.PARTY_ROLE, "1"),
+        (OtherTag.PARTY_ID, "b"),
+        (OtherTag.PARTY_ROLE, "3"),
+    ]
     body += {
-        "s": [(552, "2"), *[(54, "1"), (11, "b"), (1, "c"), (38, "5"), (47, "M")] * 2],
-        "i": [(295, "2"), *[(299, "q"), (55, "X"), (167, "OPT"), (336, "1"), (40, "2")] * 2],
-        "Z": [(295, "2"), *[(55, "X"), (201, "0")] * 2],
-        "AB": [(555, "2"), *[(600, "X"), (623, "1"), (624, "1")] * 2],
+        MsgType.NEW_ORDER_CROSS: [
+            (Tag.NO_SIDES, "2"),
+            *[
+                (Tag.SIDE, Side.BUY),
+                (Tag.CL_ORD_ID, "b"),
+                (Tag.ACCOUNT, "c"),
+                (Tag.ORDER_QTY, "5"),
+                (Tag.CAPACITY, Capacity.MARKET_MAKER),
+            ]
+            * 2,
+        ],
+        MsgType.MASS_QUOTE: [
+            (Tag.NO_QUOTE_ENTRIES, "2"),
+            *[
+                (Tag.QUOTE_ENTRY_ID, "q"),
+                (Tag.SYMBOL, "X"),
+                (Tag.SECURITY_TYPE, "OPT"),
+                (Tag.TRADING_SESSION_ID, "1"),
+                (Tag.ORD_TYPE, OrdType.LIMIT),
+            ]
+            * 2,
+        ],
+        MsgType.QUOTE_CANCEL: [
+            (Tag.NO_QUOTE_ENTRIES, "2"),
+            *[(Tag.SYMBOL, "X"), (Tag.PUT_OR_CALL, PutOrCall.PUT)] * 2,
+        ],
+        MsgType.NEW_ORDER_MULTILEG: [
+            (Tag.NO_LEGS, "2"),
+            *[(Tag.LEG_SYMBOL, "X"), (Tag.LEG_RATIO_QTY, "1"), (Tag.LEG_SIDE, Side.BUY)] * 2,
+        ],
     }.get(kind, [])
     client.send(kind, body)
     [echo] = client.sync()
     assert (echo.type, echo.fields[7:]) == (kind, body)
 
 
-@pytest.mark.parametrize(("version", "reason"), [("FIX.4.2", None), ("FIX.4.4", "13")])
+@pytest.mark.parametrize(
+    ("version", "reason"), [("FIX.4.2", None), ("FIX.4.4", str(Reason.TAG_REPEATED))]
+)
 def test_a_reject_gives_only_a_reason_that_its_version_has(server, version, reason):
     client = server.logged_on(version=version)
-    client.send("D", [(11, "a"), (11, "b")])
-    assert show(client.sync(), 45, 371, 373) == [("3", "2", "11", reason)]
+    client.send(MsgType.NEW_ORDER_SINGLE, [(Tag.CL_ORD_ID, "a"), (Tag.CL_ORD_ID, "b")])
+    assert show(client.sync(), Tag.REF_SEQ_NUM, Tag.REF_TAG_ID, Tag.SESSION_REJECT_REASON) == [
+        (MsgType.REJECT, "2", str(Tag.CL_ORD_ID), reason)
+    ]
 
 
 def test_the_application_may_reject(server):
     def receive(client, message):
-        raise Reject(44, 5, "no such price")
+        raise Reject(Tag.PRICE, Reason.WRONG_VALUE, "no such price")
 
     server.application.receive = receive
     client = server.logged_on()
-    client.send("D", {11: "a"})
-    assert show(client.sync(), 371, 372, 373, 58) == [("3", "44", "D", "5", "no such price")]
+    client.send(MsgType.NEW_ORDER_SINGLE, {Tag.CL_ORD_ID: "a"})
+    answer = client.sync()
+    assert show(answer, Tag.REF_TAG_ID, Tag.REF_MSG_TYPE, Tag.SESSION_REJECT_REASON, Tag.TEXT) == [
+        (
+            MsgType.REJECT,
+            str(Tag.PRICE),
+            MsgType.NEW_ORDER_SINGLE,
+            str(Reason.WRONG_VALUE),
+            "no such price",
+        )
+    ]
 
 
 def test_a_business_reject_is_not_answered_with_another(server):
     client = server.logged_on()
-    client.send("U7", {11: "a"})
-    client.send("j", {372: "8", 380: 3})
-    assert show(client.sync(), 372, 379, 380) == [("j", "U7", "a", "3")]
+    client.send("U7", {Tag.CL_ORD_ID: "a"})
+    tags = {
+        Tag.REF_MSG_TYPE: MsgType.EXECUTION_REPORT,
+        Tag.BUSINESS_REJECT_REASON: BusinessRejectReason.UNSUPPORTED_MESSAGE_TYPE,
+    }
+    client.send(MsgType.BUSINESS_MESSAGE_REJECT, tags)
+    answer = client.sync()
+    shown = Tag.REF_MSG_TYPE, Tag.BUSINESS_REJECT_REF_ID, Tag.BUSINESS_REJECT_REASON
+    assert show(answer, *shown) == [
+        (MsgType.BUSINESS_MESSAGE_REJECT, "U7", "a", BusinessRejectReason.UNSUPPORTED_MESSAGE_TYPE)
+    ]
 
 
 def test_a_value_cannot_smuggle_in_a_field(server):
     client = server.logged_on()
-    client.send("D", {11: "a", 354: 6, 355: "x\x0144=1"})
-    assert show(client.sync(), 355, 44) == [("D", "x?44=1", None)]
-    server.call(server.acceptor.send, "A", "8", [(58, "€\x0139=2"), (1, "")])
-    assert client.receive().fields[7:] == [(58, "??39=2")]
-    with pytest.raises(ValueError, match="tag 34"):
-        server.call(server.acceptor.send, "A", "8", [(34, "1")])
+    tags = {Tag.CL_ORD_ID: "a", Tag.ENCODED_TEXT_LEN: 6, Tag.ENCODED_TEXT: "x\x0144=1"}
+    client.send(MsgType.NEW_ORDER_SINGLE, tags)
+    assert show(client.sync(), Tag.ENCODED_TEXT, Tag.PRICE) == [
+        (MsgType.NEW_ORDER_SINGLE, "x?44=1", None)
+    ]
+    server.call(
+        server.acceptor.send,
+        "A",
+        MsgType.EXECUTION_REPORT,
+        [(Tag.TEXT, "€\x0139=2"), (Tag.ACCOUNT, "")],
+    )
+    assert client.receive().fields[7:] == [(Tag.TEXT, "??39=2")]
+    with pytest.raises(ValueError, match=f"tag {Tag.MSG_SEQ_NUM}"):
+        server.call(server.acceptor.send, "A", MsgType.EXECUTION_REPORT, [(Tag.MSG_SEQ_NUM, "1")])
 
 
 # Committing
@@ -280,13 +430,13 @@ def test_nothing_is_written_until_the_commit_returns(server):
     client = server.logged_on()
     entered, proceed = threading.Event(), threading.Event()
     server.store.before_commit = lambda: (entered.set(), proceed.wait(TIMEOUT))
-    client.send("D", {11: "a"})
+    client.send(MsgType.NEW_ORDER_SINGLE, {Tag.CL_ORD_ID: "a"})
     assert entered.wait(TIMEOUT)
     assert server.store.pending == {"A": Numbers("FIX.4.4", 3, 3)}
     with pytest.raises(TimeoutError):
         client.receive(0.2)
     proceed.set()
-    assert client.receive().type == "D"
+    assert client.receive().type == MsgType.NEW_ORDER_SINGLE
 
 
 def test_clients_share_a_commit(server):
@@ -295,10 +445,16 @@ def test_clients_share_a_commit(server):
 
     def while_the_loop_is_busy():
         for client in clients:
-            client.write(b"".join(client.encode("D", {11: n}) for n in range(50)))
+            client.write(
+                b"".join(
+                    client.encode(MsgType.NEW_ORDER_SINGLE, {Tag.CL_ORD_ID: n}) for n in range(50)
+                )
+            )
 
     server.call(while_the_loop_is_busy)
-    assert all(client.receive().type == "D" for client in clients for _ in range(50))
+    assert all(
+        client.receive().type == MsgType.NEW_ORDER_SINGLE for client in clients for _ in range(50)
+    )
     assert server.store.commits == before + 1
 
 
@@ -306,11 +462,11 @@ def test_run_commits_and_then_calls_back_once(server):
     client, seen = server.logged_on(), []
 
     def action():
-        server.acceptor.send("A", "B", [(148, "news")])
+        server.acceptor.send("A", OtherMsgType.NEWS, [(OtherTag.HEADLINE, "news")])
         server.acceptor.after_commit(lambda: seen.append(server.store.durable["A"].next_out))
 
     server.call(server.acceptor.run, action)
-    assert show(client.sync()) == [("B",)]
+    assert show(client.sync()) == [(OtherMsgType.NEWS,)]
     before = server.store.commits
     server.call(server.acceptor.run, lambda: None)
     assert server.call(lambda: server.store.commits) == before + 1
@@ -328,11 +484,14 @@ def test_after_a_store_error_nothing_is_sent(doomed, method):
     def receive(name, message):
         doomed.acceptor.after_commit(lambda: called.append(True))
         with suppress(StoreError):  # even this does not keep it going
-            doomed.acceptor.send("B", "8", [(17, "fill")])
+            doomed.acceptor.send("B", MsgType.EXECUTION_REPORT, [(Tag.EXEC_ID, "fill")])
 
     doomed.application.receive = receive
     setattr(doomed.store, method, fail)
-    client.write(client.encode("1", {112: "pending"}) + client.encode("D", {11: "a"}))
+    client.write(
+        client.encode(MsgType.TEST_REQUEST, {Tag.TEST_REQ_ID: "pending"})
+        + client.encode(MsgType.NEW_ORDER_SINGLE, {Tag.CL_ORD_ID: "a"})
+    )
     with pytest.raises(StoreError, match="full"):
         doomed.wait()
     assert client.until_closed() == other.until_closed() == called == []
@@ -341,7 +500,7 @@ def test_after_a_store_error_nothing_is_sent(doomed, method):
 @pytest.mark.parametrize("source", ["message", "run"])
 def test_a_bug_in_the_application_stops_it_without_a_commit(doomed, source):
     def bug(*_):
-        doomed.acceptor.send("A", "8", [(17, "half done")])
+        doomed.acceptor.send("A", MsgType.EXECUTION_REPORT, [(Tag.EXEC_ID, "half done")])
         raise KeyError("bug")
 
     client = doomed.logged_on()
@@ -349,7 +508,7 @@ def test_a_bug_in_the_application_stops_it_without_a_commit(doomed, source):
     if source == "run":
         doomed.call(doomed.acceptor.run, bug)
     else:
-        client.send("D", {11: "a"})
+        client.send(MsgType.NEW_ORDER_SINGLE, {Tag.CL_ORD_ID: "a"})
     with pytest.raises(KeyError):
         doomed.wait()
     doomed.call(doomed.acceptor.stop)
@@ -361,8 +520,8 @@ def test_stop_logs_out_commits_and_closes(server):
     client, stranger = server.logged_on(), server.connect("B")
     client.sync()
     server.application.receive = lambda *_: server.acceptor.stop()
-    client.send("D", {11: "a"})
-    assert show(client.until_closed(), 58) == [("5", "The server is stopping")]
+    client.send(MsgType.NEW_ORDER_SINGLE, {Tag.CL_ORD_ID: "a"})
+    assert show(client.until_closed(), Tag.TEXT) == [(MsgType.LOGOUT, "The server is stopping")]
     server.wait()  # although the client keeps its end open
     assert stranger.receive() is None
     assert server.store.durable == {"A": Numbers("FIX.4.4", 4, 4)}
@@ -385,7 +544,7 @@ class Bench:
         self.client = Counterparty("VENUE", "A", MemoryStore(), RateLimit(1), lambda _: None)
         self.echo = Echo(self)
         self.session = Session(self.client, self.outbox, Admission("VENUE", {"A": None}), self.echo)
-        self.session.log_on(self.message("A", 1, [(108, str(heartbeat))]), 0)
+        self.session.log_on(self.message(MsgType.LOGON, 1, [(Tag.HEART_BT_INT, str(heartbeat))]), 0)
         self.session.keep_alive(0)
         self.sent()
 
@@ -393,8 +552,16 @@ class Bench:
         self.client.send(kind, fields)
 
     def message(self, kind, number, body):
-        header = [(8, self.version), (9, "0"), (35, kind), (34, str(number)), (49, "A")]
-        return Message(kind, [*header, (52, timestamp()), (56, "VENUE"), *body])
+        header = [
+            (Tag.BEGIN_STRING, self.version),
+            (Tag.BODY_LENGTH, "0"),
+            (Tag.MSG_TYPE, kind),
+            (Tag.MSG_SEQ_NUM, str(number)),
+            (Tag.SENDER_COMP_ID, "A"),
+        ]
+        return Message(
+            kind, [*header, (Tag.SENDING_TIME, timestamp()), (Tag.TARGET_COMP_ID, "VENUE"), *body]
+        )
 
     def receive(self, message, now=0):
         self.session.receive(message, 100, now)
@@ -413,8 +580,8 @@ class Bench:
 def test_silence_brings_a_heartbeat_a_test_request_and_the_end():
     bench = Bench(heartbeat=10)
     assert (bench.session.keep_alive(9), show(bench.sent())) == (10, [])
-    assert (bench.session.keep_alive(10), show(bench.sent())) == (12, [("0",)])
-    assert (bench.session.keep_alive(12), show(bench.sent())) == (24, [("1",)])
+    assert (bench.session.keep_alive(10), show(bench.sent())) == (12, [(MsgType.HEARTBEAT,)])
+    assert (bench.session.keep_alive(12), show(bench.sent())) == (24, [(MsgType.TEST_REQUEST,)])
     bench.session.keep_alive(24)
     assert bench.session.ended
 
@@ -428,8 +595,11 @@ def test_a_heartbeat_interval_of_zero_means_none():
 def test_a_resend_that_does_not_come_is_asked_for_again():
     bench = Bench()
     for number, now in [(5, 0), (6, 1), (7, 11)]:
-        bench.receive(bench.message("0", number, []), now)
-    assert show(bench.sent(), 7) == [("2", "2"), ("2", "2")]
+        bench.receive(bench.message(MsgType.HEARTBEAT, number, []), now)
+    assert show(bench.sent(), Tag.BEGIN_SEQ_NO) == [
+        (MsgType.RESEND_REQUEST, "2"),
+        (MsgType.RESEND_REQUEST, "2"),
+    ]
 
 
 def read_all(chunks, most=100_000):
@@ -449,62 +619,146 @@ def split(stream, size):
 
 
 latin = st.characters(max_codepoint=255)
-plain = st.tuples(st.sampled_from([1, 11, 58, 9800]), st.text(latin).map(lambda v: v.strip("\x01")))
+plain = st.tuples(
+    st.sampled_from([Tag.ACCOUNT, Tag.CL_ORD_ID, Tag.TEXT, Tag.INSTRUCTIONS]),
+    st.text(latin).map(lambda v: v.strip("\x01")),
+)
 plain = plain.filter(lambda field: "\x01" not in field[1]).map(lambda field: [field])
 raw = st.tuples(
     st.sampled_from(["\x01", "x", "\x0110=000\x01", "8=FIX.4.4\x019=5\x01"]), st.integers(1, 1100)
 )
-raw = raw.map(lambda pair: pair[0] * pair[1]).map(lambda v: [(354, str(len(v))), (355, v)])
+raw = raw.map(lambda pair: pair[0] * pair[1]).map(
+    lambda v: [(Tag.ENCODED_TEXT_LEN, str(len(v))), (Tag.ENCODED_TEXT, v)]
+)
 bodies = st.lists(plain | raw, max_size=4).map(lambda runs: [f for run in runs for f in run])
 
 
 @seeded
 @given(st.lists(st.tuples(st.binary(max_size=50), bodies), max_size=3), st.integers(1, 3000))
 def test_messages_survive_any_junk_between_them_and_any_packet_size(sent, size):
-    stream = b"".join(junk + frame("FIX.4.4", [(35, "D"), *body]) for junk, body in sent)
+    stream = b"".join(
+        junk + frame("FIX.4.4", [(Tag.MSG_TYPE, MsgType.NEW_ORDER_SINGLE), *body])
+        for junk, body in sent
+    )
     assert [each.fields[3:] for each in read_all(split(stream, size))] == [b for _, b in sent]
 
 
 @seeded
 @given(st.integers(0, 200), st.integers(1, 255))
 def test_a_message_with_one_wrong_byte_is_never_taken(where, change):
-    damaged = bytearray(frame("FIX.4.4", [(35, "D"), (11, "order"), (38, 100)]))
+    damaged = bytearray(
+        frame(
+            "FIX.4.4",
+            [
+                (Tag.MSG_TYPE, MsgType.NEW_ORDER_SINGLE),
+                (Tag.CL_ORD_ID, "order"),
+                (Tag.ORDER_QTY, 100),
+            ],
+        )
+    )
     damaged[where % len(damaged)] ^= change
     assert read_all([bytes(damaged)]) == []
 
 
-odd_tags = st.sampled_from([8, 9, 10, 35, 95, 96, 354, 355, -1, "", "x", "9" * 5000])
+odd_tags = st.sampled_from(
+    [
+        Tag.BEGIN_STRING,
+        Tag.BODY_LENGTH,
+        Tag.CHECK_SUM,
+        Tag.MSG_TYPE,
+        OtherTag.RAW_DATA_LENGTH,
+        Tag.RAW_DATA,
+        Tag.ENCODED_TEXT_LEN,
+        Tag.ENCODED_TEXT,
+        -1,
+        "",
+        "x",
+        "9" * 5000,
+    ]
+)
 odd_values = st.sampled_from(["", "0", "1", "7", "-3", "99", "\x01", "9" * 5000]) | st.text(latin)
 
 
 @seeded
 @given(st.lists(st.tuples(odd_tags, odd_values), max_size=6))
 def test_nothing_inside_one_frame_harms_the_next(body):
-    stream = frame("FIX.4.4", [(35, "D"), *body]) + frame("FIX.4.4", [(35, "0"), (112, "next")])
-    assert read_all([stream])[-1].fields[2:] == [(35, "0"), (112, "next")]
+    odd = frame("FIX.4.4", [(Tag.MSG_TYPE, MsgType.NEW_ORDER_SINGLE), *body])
+    heartbeat = [(Tag.MSG_TYPE, MsgType.HEARTBEAT), (Tag.TEST_REQ_ID, "next")]
+    assert read_all([odd + frame("FIX.4.4", heartbeat)])[-1].fields[2:] == heartbeat
 
 
 @seeded
-@given(st.lists(st.tuples(st.sampled_from([1, 58, 355]), st.text()), max_size=5))
+@given(
+    st.lists(
+        st.tuples(st.sampled_from([Tag.ACCOUNT, Tag.TEXT, Tag.ENCODED_TEXT]), st.text()), max_size=5
+    )
+)
 def test_what_we_encode_has_exactly_the_fields_that_it_was_given(fields):
-    encoded = wire.encode("FIX.4.2", "8", fields)
+    encoded = wire.encode("FIX.4.2", MsgType.EXECUTION_REPORT, fields)
     body = cut(bytearray(encoded)).fields[3:]
     assert [(tag, len(v)) for tag, v in body] == [(tag, len(v)) for tag, v in fields if v]
-    assert wire.unpack(encoded) == ("FIX.4.2", "8", body)
+    assert wire.unpack(encoded) == ("FIX.4.2", MsgType.EXECUTION_REPORT, body)
 
 
 small = st.integers(0, 8).map(str)
 sound = st.one_of(
-    st.just(("D", [])),
-    st.just(("D", [(43, "Y"), (122, "20200101-00:00:00")])),
-    st.just(("1", [(112, "x")])),
-    st.tuples(st.just("2"), st.tuples(st.tuples(st.just(7), small), st.tuples(st.just(16), small))),
-    st.tuples(st.just("4"), st.tuples(st.just((123, "Y")), st.tuples(st.just(36), small))),
+    st.just((MsgType.NEW_ORDER_SINGLE, [])),
+    st.just(
+        (
+            MsgType.NEW_ORDER_SINGLE,
+            [(Tag.POSS_DUP_FLAG, "Y"), (Tag.ORIG_SENDING_TIME, "20200101-00:00:00")],
+        )
+    ),
+    st.just((MsgType.TEST_REQUEST, [(Tag.TEST_REQ_ID, "x")])),
+    st.tuples(
+        st.just(MsgType.RESEND_REQUEST),
+        st.tuples(
+            st.tuples(st.just(Tag.BEGIN_SEQ_NO), small), st.tuples(st.just(Tag.END_SEQ_NO), small)
+        ),
+    ),
+    st.tuples(
+        st.just(MsgType.SEQUENCE_RESET),
+        st.tuples(st.just((Tag.GAP_FILL_FLAG, "Y")), st.tuples(st.just(Tag.NEW_SEQ_NO), small)),
+    ),
 )
-any_tag = st.sampled_from([0, 7, 10, 16, 34, 36, 43, 45, 52, 108, 115, 122, 123, 386, 10**30])
+any_tag = st.sampled_from(
+    [
+        0,
+        Tag.BEGIN_SEQ_NO,
+        Tag.CHECK_SUM,
+        Tag.END_SEQ_NO,
+        Tag.MSG_SEQ_NUM,
+        Tag.NEW_SEQ_NO,
+        Tag.POSS_DUP_FLAG,
+        Tag.REF_SEQ_NUM,
+        Tag.SENDING_TIME,
+        Tag.HEART_BT_INT,
+        Tag.ON_BEHALF_OF_COMP_ID,
+        Tag.ORIG_SENDING_TIME,
+        Tag.GAP_FILL_FLAG,
+        Tag.NO_TRADING_SESSIONS,
+        10**30,
+    ]
+)
 any_value = small | odd_values | st.sampled_from(["Y", "N", "20269999-99:99:99"])
 unsound = st.tuples(
-    st.sampled_from([*"012345ADj*", "", "AB"]), st.lists(st.tuples(any_tag, any_value), max_size=4)
+    st.sampled_from(
+        [
+            MsgType.HEARTBEAT,
+            MsgType.TEST_REQUEST,
+            MsgType.RESEND_REQUEST,
+            MsgType.REJECT,
+            MsgType.SEQUENCE_RESET,
+            MsgType.LOGOUT,
+            MsgType.LOGON,
+            MsgType.NEW_ORDER_SINGLE,
+            MsgType.BUSINESS_MESSAGE_REJECT,
+            "*",
+            "",
+            MsgType.NEW_ORDER_MULTILEG,
+        ]
+    ),
+    st.lists(st.tuples(any_tag, any_value), max_size=4),
 )
 steps = st.tuples(st.sampled_from([0, 0, 0, 0, 1, 2, -1]), sound | unsound)
 
@@ -516,12 +770,14 @@ def test_any_conversation_keeps_both_sides_in_sequence(version, conversation):
     for offset, (kind, body) in conversation:
         if not bench.session.ended:
             number = bench.client.numbers.next_in + offset
-            order = [(11, "a")] if kind == "D" else []
+            order = [(Tag.CL_ORD_ID, "a")] if kind == MsgType.NEW_ORDER_SINGLE else []
             bench.receive(bench.message(kind, number, [*body, *order]))
-    taken = [int(message.get(34)) for message in bench.echo.received]
+    taken = [int(message.get(Tag.MSG_SEQ_NUM)) for message in bench.echo.received]
     assert taken == sorted(set(taken))
     sent = bench.sent()
-    fresh = [int(message.get(34)) for message in sent if not message.get(43)]
+    fresh = [
+        int(message.get(Tag.MSG_SEQ_NUM)) for message in sent if not message.get(Tag.POSS_DUP_FLAG)
+    ]
     assert fresh == list(range(2, bench.client.numbers.next_out))
     most = 11 if version == "FIX.4.2" else 17
-    assert all(int(message.get(373) or 0) <= most for message in sent)
+    assert all(int(message.get(Tag.SESSION_REJECT_REASON) or 0) <= most for message in sent)
