@@ -12,7 +12,7 @@ import venuekit as vk
 from venuekit.assembly import installed
 from venuekit.assembly.declarations import HOOKS
 from venuekit.assembly.loading import load_spec
-from venuekit.kernel.hookspecs import Specs
+from venuekit.plugin.hooks import Specs
 from venuekit.plugin.rules import KERNEL, KERNEL_REASONS, KERNEL_RULES
 from venuekit.script import builtin, events
 from venuekit.script.records import fields_of

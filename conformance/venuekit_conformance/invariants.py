@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from operator import attrgetter
 
 import venuekit as vk
 from venuekit.plugin.rules import KERNEL_REASONS
@@ -148,10 +149,32 @@ class OnlyWhatIsDeclared(vk.Invariant[None]):
             self.require(rule.partition(":")[0] in self.venue.rules, f"the rule {rule} is not")
 
 
+class FeedRebuildsTheBook(vk.Invariant[None]):
+    """The public feed gives just what is displayed, at each price and in time order."""
+
+    def start(self) -> None:
+        self._depth = vk.feed.Depth()
+        self.venue.subscribe(self._depth.update)
+
+    def after(self, books: Sequence[vk.Book]) -> None:
+        for book in books:
+            for side, ladder in zip(vk.Side, book.sides.values(), strict=True):
+                displayed: dict[vk.Price | None, list[int]] = {}
+                for order in sorted(ladder.displayed(), key=attrgetter("stamp")):
+                    displayed.setdefault(order.display_price, []).append(order.shown)
+                rebuilt = {
+                    level.price: list(self._depth.queue(book.symbol, side, level.price).values())
+                    for level in self._depth.levels(book.symbol, side)
+                }
+                if rebuilt != displayed:
+                    self.require(False, f"{book.symbol} shows {displayed}, and the feed {rebuilt}")
+
+
 KERNEL_INVARIANTS = (
     QuantityIsConserved,
     LimitsHold,
     IndexAgreesWithBooks,
     TradesOnlyWhileOpen,
     OnlyWhatIsDeclared,
+    FeedRebuildsTheBook,
 )

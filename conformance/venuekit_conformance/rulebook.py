@@ -39,7 +39,13 @@ def _print(plugin: str, rule: vk.Rule, cases: list[Header], verbose: bool) -> No
     )
     files = Counter(map(_short, cases))
     where = ", ".join(f"{file} ({count})" for file, count in files.items())
-    paragraphs = rule.text, rule.assumed and f"Assumed: {rule.assumed}", f"Cases: {where or 'none'}"
+    summary = "" if rule.text.replace("`", "").startswith(rule.summary) else rule.summary
+    paragraphs = (
+        summary,
+        rule.text,
+        rule.assumed and f"Assumed: {rule.assumed}",
+        f"Cases: {where or 'none'}",
+    )
     for paragraph in filter(None, paragraphs):
         click.echo(textwrap.indent(textwrap.fill(paragraph, 96, break_on_hyphens=False), "    "))
     if verbose:

@@ -15,6 +15,7 @@ from venuekit.script.cases import Case, Header, Step
 from venuekit.text.errors import unknown
 from venuekit_conformance import expectation
 from venuekit_conformance.checker import Checker, InvariantError
+from venuekit_conformance.guests import Guests
 
 
 class Status(StrEnum):
@@ -86,16 +87,17 @@ def skip_reason(header: Header, venue: VenueSpec) -> str | None:
 def _run(case: Case, spec: VenueSpec) -> Outcome:
     venue = vk.Venue(spec)
     _check_citations(case.header, venue)
-    checker = Checker(venue)
+    checker, guests = Checker(venue), Guests(case, venue)
     for step, command in [(step, step.read(venue.language)) for step in case.steps]:
-        broken = []
+        events, broken = list[vk.Event](), []
         try:
-            events = checker.apply(command)
+            for each in command, *guests.settling(command):
+                events += checker.apply(each)
         except InvariantError as error:
-            events, broken = error.events, [str(error)]
+            events, broken = events + error.events, [str(error)]
         except vk.PluginError as error:
             return evolve(failure(case, step, [str(error), *_raised_at(error)]), broken=True)
-        if problems := _differences(step, events) + broken:
+        if problems := _differences(step, guests.expected_of(events)) + broken:
             return evolve(failure(case, step, problems), broken=bool(broken))
     return Outcome(case, Status.PASSED)
 

@@ -1,6 +1,6 @@
 """venuekit: an options exchange made of a small kernel and one plugin for each rule."""
 
-from venuekit import kinds
+from venuekit import feed, kinds
 from venuekit.kernel.answers import At, Custody, Prevent, Refusal, Rest
 from venuekit.kernel.book import Book, Ladder, State
 from venuekit.kernel.clock import Timer
@@ -23,6 +23,7 @@ from venuekit.kernel.exchange import Exchange
 from venuekit.kernel.orders import WHOLE, Order, Tier
 from venuekit.kernel.plan import Allocation, Cut, Fill, Plan, allocate, reach
 from venuekit.kernel.prices import CENT, MAX_PRICE, Price, Side, Ticks
+from venuekit.market.delays import CommandDelayed, CommandResumed, Delay
 from venuekit.market.listing import (
     CENT_TICKS,
     PENNY_TICKS,
@@ -37,12 +38,14 @@ from venuekit.plugin.invariant import Invariant
 from venuekit.plugin.price_index import PriceIndex, priority
 from venuekit.plugin.rules import Rule, Source
 from venuekit.plugin.shares import apportion
+from venuekit.plugin.stage import Stage
 from venuekit.script.events import to_json, to_text
 from venuekit.script.forms import Form, Instruction, Option
 from venuekit.text.errors import InputError
 from venuekit.text.files import TextFile
 from venuekit.text.numbers import Duration, duration, format_price, price
 from venuekit.venue.causes import explain, why
+from venuekit.venue.details import Details, Party
 from venuekit.venue.scripts import Script, read_scripts
 from venuekit.venue.venue import Venue
 
@@ -65,8 +68,12 @@ __all__ = [
     "Cancelled",
     "Capacity",
     "Command",
+    "CommandDelayed",
+    "CommandResumed",
     "Custody",
     "Cut",
+    "Delay",
+    "Details",
     "Duration",
     "Event",
     "Exchange",
@@ -81,6 +88,7 @@ __all__ = [
     "NewOrder",
     "Option",
     "Order",
+    "Party",
     "Plan",
     "Plugin",
     "PluginError",
@@ -104,6 +112,7 @@ __all__ = [
     "ShowBook",
     "Side",
     "Source",
+    "Stage",
     "State",
     "StateChanged",
     "TextFile",
@@ -118,6 +127,7 @@ __all__ = [
     "command",
     "duration",
     "explain",
+    "feed",
     "format_price",
     "hook",
     "kinds",

@@ -14,7 +14,7 @@ from paths import ROOT
 from venuekit.assembly import installed
 from venuekit.assembly.declarations import HOOKS
 from venuekit.cli import main
-from venuekit.kernel.hookspecs import Specs
+from venuekit.plugin.hooks import Specs
 from venuekit.plugin.rules import KERNEL_REASONS, KERNEL_RULES
 from venuekit.script import builtin, events
 from venuekit.script.language import Language
@@ -22,6 +22,7 @@ from venuekit.script.language import Language
 RECORD = ROOT / "tests/fixtures/public-api.txt"
 PACKAGES = (
     "venuekit",
+    "venuekit.feed",
     "venuekit.kinds",
     "venuekit_conformance",
     "venuekit_plugins.flow",

@@ -143,7 +143,7 @@ class Desk:
         self.journal = Journal(self.path)
         self.journalled = JournalledVenue(self._venue.fresh, self.journal, lambda: self.now)
         self.gateway = Gateway(self.journalled, self._setup, self.warnings.append)
-        self.gateway.messages.line = self
+        self.gateway.messages.sender = self
 
     def restart(self):
         self.journal.commit()

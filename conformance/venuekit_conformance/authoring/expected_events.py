@@ -11,6 +11,7 @@ from venuekit.script.cases import Case, Line, Step
 from venuekit.script.events import name_of
 from venuekit_conformance import expectation
 from venuekit_conformance.checker import Checker, InvariantError
+from venuekit_conformance.guests import Guests
 from venuekit_conformance.runner import skip_reason
 
 _COMMENT = re.compile(r'(?:"(?:[^"\\]|\\.)*"|[^"#])*?(\s*#.*)')
@@ -21,8 +22,12 @@ def corrections(case: Case, venue: VenueSpec | None) -> Iterator[tuple[Step, lis
     if venue is not None and skip_reason(case.header, venue):
         return
     checker = Checker(vk.Venue(spec_for_case(case.header, venue)))
+    guests, results = Guests(case, checker.venue), []
     try:
-        results = [(step, checker.apply(step.read(checker.venue.language))) for step in case.steps]
+        for step in case.steps:
+            command = step.read(checker.venue.language)
+            events = [e for c in (command, *guests.settling(command)) for e in checker.apply(c)]
+            results.append((step, guests.expected_of(events)))
     except (InvariantError, vk.PluginError):
         return
     for step, events in results:

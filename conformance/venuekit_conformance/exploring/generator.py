@@ -113,11 +113,11 @@ class CommandGenerator:
         if book.symbol not in self._centres:
             prices = [0, *self._centres.values()]
             self._centres[book.symbol] = random.choice(prices) - random.choice(prices)
-        if book.ticks.signed and (near := book.last or book.sides[-side].best) is not None:
+        if book.is_strategy and (near := book.last or book.sides[-side].best) is not None:
             self._centres[book.symbol] = near
         centre = self._centres[book.symbol]
         tick = book.ticks.small if centre < book.ticks.split else book.ticks.large
-        reach = 5 if book.ticks.signed or random.random() < 0.05 else 1
+        reach = 5 if book.is_strategy or random.random() < 0.05 else 1
         price = centre + side * tick * reach * random.randint(-self._spread - 1, self._spread)
         if random.random() < 0.02:
             return max(vk.CENT, price + vk.CENT)

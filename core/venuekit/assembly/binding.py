@@ -9,13 +9,14 @@ import pluggy
 from attrs import frozen
 
 from venuekit.assembly.declarations import HOOKS
-from venuekit.kernel.hookspecs import Specs
+from venuekit.assembly.stages import by_stage
 from venuekit.market.listing import Capacity
 from venuekit.plugin.base import ANY, Plugin, Scope
+from venuekit.plugin.hooks import Specs
 from venuekit.text.errors import InputError, unknown
 
 _UNSCOPED = Scope(False, (), (), False, ())
-FOR_EVERY_BOOK = ("transition", "translate")
+FOR_EVERY_BOOK = ("start_up", "gate", "transition", "translate")
 
 
 @frozen
@@ -33,6 +34,7 @@ class Binding:
 
     def __init__(self, plugins: Sequence[Plugin[Any]]) -> None:
         self.bits: dict[tuple[str, str], int] = {}
+        self.declarers = {rule.id: plugin.name for plugin in plugins for rule in plugin.rules}
         self.always = self._bit("always", "")
         for plugin in plugins:
             self._bit("watch", plugin.name)
@@ -40,12 +42,12 @@ class Binding:
         manager.add_hookspecs(Specs)
         for plugin in plugins:
             _register(manager, plugin)
-        self.hooks = [
-            self._bind(name, caller.spec.argnames, implementation)
-            for name in HOOKS
-            for caller in [getattr(manager.hook, name)]
-            for implementation in caller.get_hookimpls()
-        ]
+        self.hooks: list[BoundHook] = []
+        for name in HOOKS:
+            caller = getattr(manager.hook, name)
+            found = {each.plugin_name: each for each in caller.get_hookimpls()}
+            for plugin in by_stage([plugin for plugin in plugins if plugin.name in found]):
+                self.hooks.append(self._bind(name, caller.spec.argnames, found[plugin.name]))
 
     def _bit(self, kind: str, name: str) -> int:
         return self.bits.setdefault((kind, name), 1 << len(self.bits))

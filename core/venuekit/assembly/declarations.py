@@ -7,14 +7,17 @@ from functools import cache
 from typing import Any
 
 from venuekit.kernel.events import Event
-from venuekit.kernel.hookspecs import Specs
 from venuekit.plugin.base import ANY, Plugin, Settings
+from venuekit.plugin.hooks import Specs
 from venuekit.plugin.invariant import Invariant
 from venuekit.plugin.rules import KERNEL_RULES, Rule
+from venuekit.plugin.stage import Stage
 from venuekit.script.forms import Instruction
 from venuekit.text.errors import InputError, unknown
 
 HOOKS = tuple(name for name, spec in vars(Specs).items() if hasattr(spec, "venuekit_spec"))
+# A plugin written before these hooks existed may have an ordinary method of the same name.
+_MAY_BE_METHODS = ("start_up", "gate", "vet", "planned")
 
 _NAMES = ("requires", "conflicts", "precedes", "follows", "overrides")
 _VALUES = {"rules": Rule, "instructions": Instruction, **dict.fromkeys(_NAMES, str)}
@@ -63,7 +66,7 @@ def _check_attributes(plugin: Any) -> None:
 
 def _check_method(name: str, method: Any) -> None:
     if not hasattr(method, "venuekit_impl"):
-        if name in HOOKS:
+        if name in HOOKS and name not in _MAY_BE_METHODS:
             raise InputError(f"{name} is a hook's name; mark it with @venuekit.hook")
         return
     if name not in HOOKS:
@@ -79,11 +82,11 @@ def _check_method(name: str, method: Any) -> None:
 
 
 def warnings(plugin: type[Plugin[Any]], others: Sequence[type[Plugin[Any]]]) -> Iterator[str]:
-    """Names that it uses and none of these declares. They may be misspelt, or just absent."""
+    """What may be a mistake, such as a name that none of these declares, which may be absent."""
     scopes = [
         m.venuekit_scope for _, m in inspect.getmembers(plugin) if hasattr(m, "venuekit_scope")
     ]
-    named = (*plugin.precedes, *plugin.follows, *plugin.conflicts)
+    named = (*plugin.precedes, *plugin.follows, *plugin.conflicts, *plugin.refers_to)
     for what, used, known in (
         ("plugin", [*named, *(n for s in scopes for n in s.watched_by)], [p.name for p in others]),
         (
@@ -98,3 +101,13 @@ def warnings(plugin: type[Plugin[Any]], others: Sequence[type[Plugin[Any]]]) -> 
         ),
     ):
         yield from (str(unknown(what, name, known)) for name in used if name not in known)
+    for name in _MAY_BE_METHODS:
+        method = getattr(plugin, name, None)
+        if inspect.isfunction(method) and not _is_hook_or_command(method):
+            yield f"{name} is a hook's name, but is not marked with @venuekit.hook"
+    if plugin.stage is not None and not isinstance(plugin.stage, Stage):
+        yield f"its stage {plugin.stage!r} is no venuekit.Stage, and is ignored"
+
+
+def _is_hook_or_command(method: object) -> bool:
+    return hasattr(method, "venuekit_impl") or hasattr(method, "venuekit_form")

@@ -10,10 +10,15 @@ from venuekit.kernel.errors import PluginError
 from venuekit.market.listing import Capacity
 from venuekit.plugin.base import Plugin, Settings
 from venuekit.script.kinds import FLAG, Kind
+from venuekit.script.language import Language
+from venuekit.text.errors import quoted, unknown
 
 _MOST_CACHED = 4096
+_UNKNOWN = "(unknown)"
 _ANSWERS = {
     "translate": "give None, or a command of the same type",
+    "gate": "give None, a Refusal, a Delay of zero or more, or a command; a wait stays a wait",
+    "vet": "give None or a Refusal",
     "admit": "give None or a Refusal",
     "intercept": "give None, a Custody or a Refusal",
     "match": "give None, or True if the plan is complete",
@@ -26,21 +31,29 @@ _ANSWERS = {
 class SelectedHooks:
     """The hooks to call for one combination of tags."""
 
-    __slots__ = HOOKS
+    __slots__ = (*HOOKS, "checks")
 
     def __init__(self, **hooks: tuple[Callable[..., Any], ...]) -> None:
         for name in HOOKS:
             setattr(self, name, hooks[name])
+        self.checks = hooks["admit"] + hooks["vet"]
 
 
 class ClassWiring(dict[int, Any]):
     def __init__(
-        self, binding: Binding, plugins: Sequence[Plugin[Any]], settings: Mapping[str, Settings]
+        self,
+        binding: Binding,
+        plugins: Sequence[Plugin[Any]],
+        settings: Mapping[str, Settings],
+        language: Language,
     ) -> None:
         off = {plugin.name for plugin in plugins if not settings[plugin.name].enabled}
         for _ in plugins:
             off |= {plugin.name for plugin in plugins if off.intersection(plugin.requires)}
         self.off = off
+        self._language = language
+        self._declarers = binding.declarers
+        self._owners = {bound.call: bound.plugin for bound in binding.hooks}
         self.capacities: Mapping[str, int] = {
             str(capacity): binding.bits.get(("capacity", capacity), 0) for capacity in Capacity
         }
@@ -69,12 +82,25 @@ class ClassWiring(dict[int, Any]):
         tags = 0
         for name, value in instructions.items():
             if name not in self._offered:
-                return self._disabled.get(name) or Refusal("unsupported")
+                return self._disabled.get(name) or self._unsupported(name)
             kind, bits = self._offered[name]
             if not (value is True if kind is FLAG else kind.accepts(value)):
-                return Refusal("bad-instruction")
+                wanted = "True" if kind is FLAG else f"a value for {kind.hint}"
+                return Refusal("bad-instruction", (), f"{name} is {quoted(value)}, not {wanted}")
             tags |= bits
         return tags
+
+    def plugin_behind(self, hook: object, rules: tuple[str, ...]) -> str:
+        """The plugin that has this hook, or else that declares the first of these rules."""
+        if callable(hook):
+            return self._owners[hook]
+        return self._declarers.get(rules[0].partition(":")[0], _UNKNOWN) if rules else _UNKNOWN
+
+    def _unsupported(self, name: str) -> Refusal:
+        """A script cannot misspell an instruction, but Python can."""
+        if name in (known := self._language.every_instruction()):
+            return Refusal("unsupported")
+        return Refusal("unsupported", (), unknown("instruction", name, known).problem)
 
     def misanswered(self, hook: Callable[..., Any], answer: object) -> Exception:
         bound = next(bound for bound in self._hooks if bound.call is hook)

@@ -1,4 +1,4 @@
-"""How `venuekit run` prints a run: as a script, or as JSON."""
+"""How `venuekit run` prints a run: as a script, as JSON, or as its public feed."""
 
 import json
 import os
@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import click
 
+from venuekit import feed
 from venuekit.kernel.events import Event
 from venuekit.script.cases import Header, Step
 from venuekit.script.events import to_json, to_text
@@ -27,7 +28,7 @@ class ScriptPrinter:
         self._first = True
         self._commentary = Commentary()
 
-    def header(self, header: Header) -> Iterator[str]:
+    def header(self, header: Header, venue: Venue) -> Iterator[str]:
         if not self._first:
             yield ""
         self._first = False
@@ -68,7 +69,7 @@ class JsonPrinter:
     def __init__(self, explaining: bool) -> None:
         self._explaining = explaining
 
-    def header(self, header: Header) -> Iterator[str]:
+    def header(self, header: Header, venue: Venue) -> Iterator[str]:
         yield from ()
 
     def footer(self) -> Iterator[str]:
@@ -80,3 +81,29 @@ class JsonPrinter:
             if self._explaining and event.rules:
                 record["rules"] = explain(venue, event)
             yield json.dumps(record)
+
+
+class FeedPrinter:
+    """Prints the public feed, and nothing else."""
+
+    def __init__(self) -> None:
+        self._waiting: list[feed.Message] = []
+        self._displayed: dict[int, None] = {}  # the refs that have not been deleted
+
+    def header(self, header: Header, venue: Venue) -> Iterator[str]:
+        """Each case is a new venue, so what the last one displayed is deleted first."""
+        self._waiting += [feed.Delete(0, ref) for ref in self._displayed]
+        venue.subscribe(self._waiting.append)
+        return self.footer()
+
+    def step(self, step: Step, venue: Venue, events: list[Event]) -> Iterator[str]:
+        return self.footer()
+
+    def footer(self) -> Iterator[str]:
+        for message in self._waiting:
+            if isinstance(message, feed.Add):
+                self._displayed[message.ref] = None
+            elif isinstance(message, feed.Delete):
+                del self._displayed[message.ref]
+            yield json.dumps(feed.to_json(message))
+        self._waiting.clear()

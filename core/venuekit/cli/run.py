@@ -9,7 +9,7 @@ import click
 from venuekit.assembly import installed
 from venuekit.assembly.directives import spec_for_case
 from venuekit.assembly.loading import load_spec
-from venuekit.cli.printers import JsonPrinter, ScriptPrinter
+from venuekit.cli.printers import FeedPrinter, JsonPrinter, ScriptPrinter
 from venuekit.script.cases import Header, scan
 from venuekit.text.errors import InputError
 from venuekit.text.files import TextFile
@@ -23,12 +23,21 @@ from venuekit.venue.venue import Venue
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each event.")
 @click.option("--explain", "explaining", is_flag=True, help="Say why each event happened.")
+@click.option("--feed", is_flag=True, help="Print the public feed as JSON, in place of the events.")
 @click.option("--html", metavar="OUT", help="Also write a page that steps through the script.")
-def run(file: str, name: str | None, as_json: bool, explaining: bool, html: str | None) -> None:
+def run(
+    file: str, name: str | None, as_json: bool, explaining: bool, feed: bool, html: str | None
+) -> None:
     """Run a script and print its events. FILE may be - for standard input."""
     chosen = None if name is None else load_spec(name)
     shown = os.path.abspath(name) if name and os.path.isfile(name) else name
-    printer = JsonPrinter(explaining) if as_json else ScriptPrinter(explaining, shown)
+    printer: FeedPrinter | JsonPrinter | ScriptPrinter
+    if feed and explaining:
+        raise click.UsageError("--explain does not go with --feed, which names no rule")
+    if feed:
+        printer = FeedPrinter()
+    else:
+        printer = JsonPrinter(explaining) if as_json else ScriptPrinter(explaining, shown)
     source = TextFile(file)
     if html and os.path.realpath(html) == os.path.realpath(file):
         raise InputError("the page would overwrite the script", html)
@@ -39,7 +48,7 @@ def run(file: str, name: str | None, as_json: bool, explaining: bool, html: str 
     for item in scan(source, source.name):
         if isinstance(item, Header):
             venue = Venue(spec_for_case(item, chosen))
-            lines = printer.header(item)
+            lines = printer.header(item, venue)
             if page is not None:
                 page.case(item.title, venue)
         else:

@@ -5,11 +5,12 @@ from operator import index
 
 from attrs import define, field
 
+from venuekit.kernel.commands import Cancel, Replace
 from venuekit.kernel.orders import Order
 from venuekit.kernel.prices import Price
 
 
-def _several(rules: str | tuple[str, ...]) -> tuple[str, ...]:
+def several(rules: str | tuple[str, ...]) -> tuple[str, ...]:
     return (rules,) if isinstance(rules, str) else rules
 
 
@@ -18,7 +19,8 @@ class Refusal:
     """Reject the order or, if it has been accepted, cancel what is left of it."""
 
     reason: str
-    rules: tuple[str, ...] = field(default=(), converter=_several)
+    rules: tuple[str, ...] = field(default=(), converter=several)
+    detail: str | None = None  # in words, where the reason code does not say enough
 
 
 @define
@@ -26,14 +28,14 @@ class At:
     """A price: the furthest to trade (`bound`), or the one to trade at (`screen`)."""
 
     price: Price = field(converter=index)
-    rules: tuple[str, ...] = field(converter=_several)
+    rules: tuple[str, ...] = field(converter=several)
 
 
 @define
 class Prevent:
     """These two do not trade. Take so much off each; with nothing off, pass the resting order."""
 
-    rules: tuple[str, ...] = field(converter=_several)
+    rules: tuple[str, ...] = field(converter=several)
     reason: str = ""
     incoming: int = 0
     resting: int = 0
@@ -44,7 +46,7 @@ class Rest:
     """Rank the order at `price`, and display it there unless `display_price` says otherwise."""
 
     price: Price = field(converter=index)
-    rules: tuple[str, ...] = field(default=(), converter=_several)
+    rules: tuple[str, ...] = field(default=(), converter=several)
     display_price: Price | None = None
 
     def _is_valid_for(self, order: Order) -> bool:
@@ -65,6 +67,12 @@ class Custody:
     def postpone(self, order: Order, retry: Callable[[], None]) -> bool:
         """A cancel or replace has come. To make it wait, keep `retry` for later and say True."""
         return False
+
+    def postpone_owner(
+        self, order: Order, request: Cancel | Replace, retry: Callable[[], None]
+    ) -> bool:
+        """The same, but only for what its owner asks. The venue's own cancels do not come here."""
+        return self.postpone(order, retry)
 
     def filled(self, order: Order) -> None:
         """The order has been filled while it was held here."""

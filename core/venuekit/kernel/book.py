@@ -12,7 +12,7 @@ from venuekit.kernel.orders import Order, Tier
 from venuekit.kernel.prices import Price, Side, Ticks
 
 if TYPE_CHECKING:
-    from venuekit.kernel.hookspecs import Wiring
+    from venuekit.kernel.wiring import Wiring
 
 _TIER = tuple(Tier)
 _DISPLAYED = Tier.DISPLAYED
@@ -139,6 +139,11 @@ class Book:
     held: dict[Order, tuple[object, ...]] = field(factory=dict)
     # Indexed by a side's sign: sides[order.side] is its own ladder, sides[-order.side] the contra.
     sides: dict[int, Ladder] = field(factory=_both_sides)
+
+    @property
+    def is_strategy(self) -> bool:
+        """Is it a package of other series, traded at a net price?"""
+        return self.kind == "strategy"
 
     def orders(self) -> list[Order]:
         """Every live order, resting or held, in order of arrival."""

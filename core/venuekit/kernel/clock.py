@@ -1,7 +1,6 @@
 """Timers. They fire in order of due time, then of creation."""
 
 from collections.abc import Callable
-from itertools import count
 from typing import TypeAlias
 
 from sortedcontainers import SortedDict
@@ -12,7 +11,7 @@ Timer: TypeAlias = tuple[int, int]  # due time, serial number
 class Timers:
     def __init__(self) -> None:
         self._actions: SortedDict[Timer, Callable[[], object]] = SortedDict()
-        self._serial = count()
+        self._serial = 0
 
     def __len__(self) -> int:
         return len(self._actions)
@@ -22,7 +21,8 @@ class Timers:
         return self._actions.peekitem(0)[0][0] if self._actions else None
 
     def _start(self, due: int, action: Callable[[], object]) -> Timer:
-        timer = due, next(self._serial)
+        timer = due, self._serial
+        self._serial += 1
         self._actions[timer] = action
         return timer
 

@@ -48,3 +48,8 @@ class Wait(Command):
 class SetState(Command):
     state: State = field(converter=State)
     series: str | None = None  # here, None means every series
+
+
+def command_id(command: object) -> str:
+    """What events call a command: its id, or else the name of its type."""
+    return getattr(command, "id", None) or type(command).__name__.lower()

@@ -29,6 +29,7 @@ class Accepted(Event):
 class Rejected(Event):
     id: str
     reason: str
+    detail: str | None = field(default=None, eq=False, kw_only=True)  # no part of its script line
 
 
 @define(weakref_slot=False)

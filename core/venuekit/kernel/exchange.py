@@ -8,16 +8,20 @@ from typing import Any, TypeVar
 from venuekit.kernel import events as ev
 from venuekit.kernel.answers import Refusal
 from venuekit.kernel.book import Book, State, normalise_symbol
-from venuekit.kernel.commands import Cancel, Command, NewOrder, Replace, SetState, Wait
+from venuekit.kernel.commands import Cancel, Command, NewOrder, Replace, SetState, Wait, command_id
 from venuekit.kernel.errors import PluginError
-from venuekit.kernel.hookspecs import Wiring
 from venuekit.kernel.lifecycle import OrderLifecycle
 from venuekit.kernel.orders import Order
 from venuekit.kernel.prices import MAX_QTY, Side
+from venuekit.kernel.wiring import Wiring
 from venuekit.kernel.work import Blame
 
 _OPEN = State.OPEN
 _UNKNOWN = Refusal("unknown-order", "BOOK-6")
+_NESTED = (
+    "apply was called while the venue was running a command. A hook should use exchange.later, "
+    "and an observer should keep its command until apply has returned"
+)
 
 C = TypeVar("C", bound=Command)
 
@@ -31,6 +35,9 @@ class Exchange(OrderLifecycle):
         super().__init__(blame)
         self._blame = blame
         self._failure: BaseException | None = None
+        self._command: Command | None = None  # the one that is running, or that failed
+        self._refused: Command | None = None  # the one whose rejection is being emitted
+        self._gate: Callable[[Command], None] | None = None
         self._handlers: dict[type, Callable[[Any], object]] = {
             NewOrder: self.submit,
             Cancel: self._cancel,
@@ -41,10 +48,11 @@ class Exchange(OrderLifecycle):
 
     def apply(self, command: Command) -> list[ev.Event]:
         """Run one command until the venue is quiet, and return the events that it caused."""
-        if self._failure is not None:
-            raise self._refusal(self._failure, command)
+        if self._command is not None:
+            raise self._not_now(command)
+        self._command = command
         try:
-            (self._handlers.get(type(command)) or self._unsupported)(command)
+            (self._gate or self._handlers.get(type(command)) or self._unsupported)(command)
             if self._work.pending:
                 self._work.allow()
                 self._work.drain()
@@ -53,12 +61,17 @@ class Exchange(OrderLifecycle):
             if self._failure is error:
                 raise
             raise self._failure from error
+        self._command = None
         events = self._log.copy()
         self._log.clear()
         return events
 
-    def reject(self, id: str, refusal: Refusal) -> None:
-        self.emit(ev.Rejected(self.now, id, refusal.reason, rules=refusal.rules))
+    def reject(self, id: str, refusal: Refusal, command: Command | None = None) -> None:
+        """Report a rejection. Give the `command` if it is not the one that the venue was given."""
+        self._refused = command
+        reason, rules, detail = refusal.reason, refusal.rules, refusal.detail
+        self.emit(ev.Rejected(self.now, id, reason, rules=rules, detail=detail))
+        self._refused = None
 
     def find(self, series: str | None) -> Book | None:
         """The book with this symbol, in any letter case; for None, the first listed."""
@@ -69,7 +82,7 @@ class Exchange(OrderLifecycle):
     def unlisted(self, id: str, command: Command) -> None:
         """Deal with a command whose series `find` does not know."""
         if (meant := self.translate(command)) is command:
-            self.reject(id, Refusal("unknown-series", "BOOK-6"))
+            self.reject(id, Refusal("unknown-series", "BOOK-6"), command)
         else:
             self._handlers[type(meant)](meant)
 
@@ -84,7 +97,7 @@ class Exchange(OrderLifecycle):
                 return
         order = self.prepare(command, book)
         if isinstance(order, Refusal):
-            self.reject(command.id, order)
+            self.reject(command.id, order, command)
             return
         self.accept(order)
         self.enter(order)
@@ -111,7 +124,7 @@ class Exchange(OrderLifecycle):
             command.firm or id, command.capacity, command.instructions, tags,
         )  # fmt: skip
         if tags or book._tags:
-            for hook in wiring[tags | book._tags].admit:
+            for hook in wiring[tags | book._tags].checks:  # each `admit`, then each `vet`
                 if (veto := hook(order)) is not None:
                     if not isinstance(veto, Refusal):
                         raise wiring.misanswered(hook, veto)
@@ -158,11 +171,17 @@ class Exchange(OrderLifecycle):
             hook(book, state)
         self.touch(book)
 
+    def cancel_as_owner(self, order: Order, *rules: str) -> None:
+        """Cancel as its owner would, so that its holder may refuse or postpone it."""
+        retry = partial(self.cancel_as_owner, order, *rules)
+        if order.open and self._allowed(order, Cancel(order.id), retry):
+            self.cancel(order, "requested", *rules)
+
     def _cancel(self, command: Cancel) -> None:
         order = self.orders.get(command.id)
         if order is None:
-            self.reject(command.id, _UNKNOWN)
-        elif order.custody is None or self._allowed(order, partial(self._cancel, command)):
+            self.reject(command.id, _UNKNOWN, command)
+        elif order.custody is None or self._allowed(order, command, partial(self._cancel, command)):
             self.cancel(order, "requested")
 
     def replace(self, command: Replace) -> None:
@@ -170,7 +189,7 @@ class Exchange(OrderLifecycle):
         if (old := self.orders.get(command.id)) is None:
             self.reject(command.id, _UNKNOWN)
             return
-        if not self._allowed(old, partial(self.replace, command)):
+        if not self._allowed(old, command, partial(self.replace, command)):
             return
         if type(command.qty) is not int or not 0 < command.qty <= MAX_QTY:
             self.reject(old.id, Refusal("bad-quantity", "BOOK-6"))
@@ -196,12 +215,12 @@ class Exchange(OrderLifecycle):
         self.accept(order, event)
         self.enter(order)
 
-    def _allowed(self, order: Order, retry: Callable[[], None]) -> bool:
+    def _allowed(self, order: Order, request: Cancel | Replace, retry: Callable[[], None]) -> bool:
         """May its owner change the order now? Its holder may refuse, or make the owner wait."""
         if order.custody is not None and order.custody.refusal is not None:
-            self.reject(order.id, order.custody.refusal)
+            self.reject(order.id, order.custody.refusal, request)
             return False
-        return order.custody is None or not order.custody.postpone(order, retry)
+        return order.custody is None or not order.custody.postpone_owner(order, request, retry)
 
     def _wait(self, command: Wait) -> None:
         if type(command.duration) is not int or command.duration < 0:
@@ -227,8 +246,7 @@ class Exchange(OrderLifecycle):
         return command
 
     def _unsupported(self, command: object) -> None:
-        name = getattr(command, "id", None) or type(command).__name__.lower()
-        self.reject(name, Refusal("unsupported"))
+        self.reject(command_id(command), Refusal("unsupported"))
 
     def _attribute(self, error: BaseException, command: Command) -> BaseException:
         """Turn an exception that passed through a plugin into a `PluginError`."""
@@ -242,8 +260,9 @@ class Exchange(OrderLifecycle):
         hook = next(function for name, function in frames if name == plugin)
         return PluginError(plugin, hook, f"{type(error).__name__}: {error}", command)
 
-    @staticmethod
-    def _refusal(failure: BaseException, command: Command) -> PluginError:
+    def _not_now(self, command: Command) -> Exception:
+        if (failure := self._failure) is None:
+            return RuntimeError(_NESTED)
         plugin, hook = getattr(failure, "plugin", "(none)"), getattr(failure, "hook", "the kernel")
         problem = f"the venue has stopped after an earlier failure ({failure})"
         return PluginError(plugin, hook, problem, command)

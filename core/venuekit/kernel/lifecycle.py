@@ -16,7 +16,7 @@ from venuekit.kernel.prices import Price
 from venuekit.kernel.work import Action, Blame, WorkQueue
 
 _OPEN = State.OPEN
-_BUSY = "this hook may not change orders; do it through exchange.later"
+_BUSY = "orders may not be changed from here; do it through exchange.later"
 
 
 class OrderLifecycle:
@@ -25,10 +25,12 @@ class OrderLifecycle:
         self.books: dict[str, Book] = {}
         self.orders: dict[str, Order] = {}
         self.timers = Timers()
-        self._work = WorkQueue(blame, self.orders, self.books)
+        self._work = WorkQueue(blame, self.orders, self.books, self.timers)
         self._log: list[ev.Event] = []
         self._serial = 0
         self._busy = False  # with a plan or a trade, which no hook may disturb
+        self._trades = 0
+        self._redisplay: Callable[[Order], None] | None = None  # told of each change in display
         self.emit: Callable[[ev.Event], None] = self._log.append
 
     def later(self, action: Action) -> None:
@@ -62,6 +64,7 @@ class OrderLifecycle:
     def resubmit(self, order: Order) -> None:
         """Take a resting order off the book, and process it as if it were incoming."""
         self._lift(order)
+        order.priced_by = None
         self.release(order, afresh=True)
 
     def rematch(self, order: Order, *rules: str, limit: Price | None = None) -> None:
@@ -72,6 +75,8 @@ class OrderLifecycle:
     def move(self, order: Order, to: Rest) -> None:
         """Re-rank a resting order, with a new timestamp. It does not trade."""
         self._lift(order)
+        if to.rules or order.priced_by is None:
+            order.priced_by = order.book._wiring.plugin_behind(None, to.rules)
         self._rest(order, to.price, to.rules, to.display_price)
 
     def cancel(self, order: Order, reason: str, *rules: str) -> None:
@@ -181,6 +186,7 @@ class OrderLifecycle:
         elif isinstance(claim, Refusal):
             self.cancel(order, claim.reason, *claim.rules, *rules)
         elif isinstance(claim, Rest) and not passed and claim._is_valid_for(order):
+            order.priced_by = order.book._wiring.plugin_behind(hook, ())
             self._rest(order, claim.price, claim.rules + rules, claim.display_price)
         else:
             raise order.book._wiring.misanswered(hook, claim)
@@ -188,7 +194,7 @@ class OrderLifecycle:
     def _hold(self, order: Order, custody: Custody, passed: tuple[object, ...]) -> None:
         if order.resting:
             self._lift(order)
-        order.price = order.display_price = None
+        order.price = order.display_price = order.priced_by = None
         order.custody = custody
         order.book.held[order] = passed
         custody.received(order)
@@ -220,6 +226,8 @@ class OrderLifecycle:
             self.emit(ev.Repriced(self.now, order.id, price, apart, rules=rules))
         else:
             self.emit(ev.Rested(self.now, order.id, qty, price, order.shown, apart, rules))
+        if self._redisplay:
+            self._redisplay(order)
         if book._settled:
             self._work.touch(book)
 
@@ -236,6 +244,8 @@ class OrderLifecycle:
         order.stamp = self._serial = self._serial + 1
         self._display_part(order, order.price, order.peak)
         self.emit(ev.Refilled(self.now, order.id, order.shown, rules=order.why("peak")))
+        if self._redisplay:
+            self._redisplay(order)
 
     def _lift(self, order: Order) -> None:
         if self._busy:
@@ -247,6 +257,8 @@ class OrderLifecycle:
         if order.shown < order.open:
             order._ladder._remove(order, price, order.tier)
         order.shown, order.resting = 0, False
+        if self._redisplay:
+            self._redisplay(order)
         if tags := order._tags | book._tags:
             self._notify(book._wiring[tags].lift, order)
             self.touch(book)
@@ -269,6 +281,7 @@ class OrderLifecycle:
         if order._ladder._sign < 0:
             buy, sell = sell, buy
         taker = None if fill.cross else order.side
+        self._trades += 1
         self.emit(
             ev.Traded(self.now, book.symbol, qty, price, buy, sell, taker, fill.market, fill.rules)
         )
@@ -296,6 +309,8 @@ class OrderLifecycle:
                 order._ladder._remove(order, order.price, order.tier)
             order.shown = shown
         order.open = left
+        if self._redisplay:
+            self._redisplay(order)
         if order.book._settled:
             self._work.touch(order.book)
 

@@ -35,6 +35,7 @@ class Traits(TypedDict, total=False):
     may_reprice: bool
     may_queue: bool  # whether it is accepted while its series is not open
     ticks: Ticks | None  # its own grid, in place of its series'
+    role: str | None  # what it is, if not an ordinary order; only plugins read this
 
 
 @define(eq=False, repr=False, weakref_slot=False)
@@ -69,6 +70,8 @@ class Order:
     may_reprice: bool = True
     may_queue: bool = False
     ticks: Ticks | None = None
+    role: str | None = None
+    priced_by: str | None = None  # the plugin that chose where it rests, and alone should move it
     _timers: "tuple[Timer, ...]" = ()
     _causes: dict[str, str] | None = None
     _notes: dict[str, Any] | None = None

@@ -1,6 +1,6 @@
 """Matching. A plan lists trades without making them; `Exchange.commit` makes them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from operator import index
 
 from attrs import define, field
@@ -83,13 +83,15 @@ def reach(order: Order) -> tuple[Price | None, tuple[str, ...]]:
 class Plan:
     """Trades and cuts to make together. It may span books, and orders that are held."""
 
-    __slots__ = ("_has_min_fill", "_used", "cited", "steps")
+    __slots__ = ("_has_min_fill", "_tallies", "_used", "cited", "steps")
 
     def __init__(self, *rules: str) -> None:
         self.steps: list[Fill | Cut] = []
         self.cited = rules
         self._has_min_fill = False  # whether any order in it has a smallest fill
         self._used: dict[Order, int] = {}
+        # For each key, its total as it stood at each length of the plan.
+        self._tallies: dict[Hashable, list[tuple[int, int]]] | None = None
 
     def cite(self, *rules: str) -> None:
         """Name rules in each later step, and in what becomes of the order's remainder."""
@@ -123,12 +125,22 @@ class Plan:
         """Keep some of an order out of the rest of this plan."""
         self._used[order] = self._used.get(order, 0) + qty
 
+    def tally(self, key: Hashable, amount: int = 0) -> int:
+        """Add to a running total, and return it. Undoing the latest step takes `amount` back."""
+        self._tallies = self._tallies or {}
+        totals = self._tallies.setdefault(key, [(0, 0)])
+        totals.append((len(self.steps), totals[-1][1] + amount))
+        return totals[-1][1]
+
     def undo(self, length: int = 0) -> None:
         """Keep only the first `length` steps."""
         while len(self.steps) > length:
             step = self.steps.pop()
             for order in _parties(step):
                 self._used[order] -= step.qty
+        for totals in (self._tallies or {}).values():
+            while totals[-1][0] > length:
+                totals.pop()
 
     def holds(self) -> bool:
         """Does each order that trades, other than as a resting order, get its smallest fill?"""
@@ -172,6 +184,9 @@ class Plan:
         used[order] = used.get(order, 0) + qty
         used[resting] = used.get(resting, 0) + qty
         self.steps.append(fill)
+        if tags:
+            for hook in order.book._wiring[tags].planned:
+                hook(fill, self)
         return True
 
     def _screen(self, fill: Fill, resting: Order, tags: int) -> bool:
@@ -229,25 +244,31 @@ class Plan:
 
     def _share(self, order: Order, queue: Queue, orders: Iterable[Order]) -> None:
         """Allocate one queue. If an order may not have its share, start again without it."""
-        offers = {o: qty for o in orders if (qty := self.offered(o, queue.tier))}
-        while True:
-            start = len(self.steps)
+        tier, steps = queue.tier, self.steps
+        offers = {o: qty for o in orders if (qty := self.offered(o, tier))}
+        while self.left(order):
+            start, cut = len(steps), False
             for resting, qty, rules in allocate(order, offers, self.left(order)).shares:
-                why = rules + _priority_rules(resting, queue.tier)
+                if cut and not (qty := min(qty, self.left(order), self.offered(resting, tier))):
+                    continue
+                before, why = len(steps), rules + _priority_rules(resting, tier)
                 if not self._pair(Fill(order, resting, qty, queue.price, why), resting):
                     break
+                cut = cut or len(steps) > before + 1  # by a `planned` hook
             else:
+                if cut:  # the shares of the orders that were cut go to the others
+                    offers = {o: qty for o in offers if (qty := self.offered(o, tier))}
+                    continue
                 if self.left(order):
-                    for passed in offers:
-                        self.cite(*passed.why("min_trade") if self.left(passed) else ())
+                    for passed in filter(self.left, offers):
+                        self.cite(*passed.why("min_trade"))
                 return
-            if not self.left(order):
-                return
-            cuts = [step for step in self.steps[start:] if isinstance(step, Cut)]
-            self.undo(start)
-            for cut in cuts:
-                self.add(cut)
-            del offers[resting]
+            if self.left(order):
+                prevented = steps[before:]
+                self.undo(start)
+                for step in prevented:
+                    self.add(step)
+                del offers[resting]
 
 
 def _priority_rules(resting: Order, tier: Tier) -> tuple[str, ...]:

@@ -50,7 +50,7 @@ class Ticks:
     small: Price
     large: Price
     split: Price = 3 * DOLLAR
-    signed: bool = False  # a net price may be zero or negative
+    signed: bool = False  # whether a price may be zero or negative
 
     def allows(self, price: Price) -> bool:
         if price < self.split:

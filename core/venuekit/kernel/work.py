@@ -14,18 +14,17 @@ Action: TypeAlias = Callable[[], object]
 Blame: TypeAlias = Callable[[Iterable[tuple[FrameType, int]]], list[tuple[str, str]]]
 
 BASE_STEPS = 10_000
-STEPS_EACH = 20  # more for each live order and series, since one command may move them all
+STEPS_EACH = 20  # more for each live order, series and timer, since one command may move them all
 _WATCHED_STEPS = 200
 
 
 class WorkQueue:
     """Runs orders that are handed back, then settles changed books, then other actions."""
 
-    def __init__(self, blame: Blame, orders: Sized, books: Sized) -> None:
+    def __init__(self, blame: Blame, *contents: Sized) -> None:
         self.pending = False
         self._blame = blame
-        self._orders = orders
-        self._books = books
+        self._contents = contents
         self._urgent: deque[Action] = deque()
         self._changed: OrderedDict[Book, None] = OrderedDict()
         self._later: deque[Action] = deque()
@@ -42,7 +41,7 @@ class WorkQueue:
 
     def allow(self) -> None:
         """Start the count of steps afresh, for the venue as large as it now is."""
-        size = len(self._orders) + len(self._books) + len(self._later)
+        size = sum(map(len, self._contents)) + len(self._later)
         self._steps = BASE_STEPS + STEPS_EACH * size
         self._suspects.clear()
 

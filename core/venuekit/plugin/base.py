@@ -10,8 +10,11 @@ from attrs import frozen
 from venuekit.kernel.book import Book
 from venuekit.kernel.events import Event
 from venuekit.kernel.exchange import Exchange
+from venuekit.plugin.hook_types import HookTypes
 from venuekit.plugin.rules import Rule
+from venuekit.plugin.stage import Stage
 from venuekit.script.forms import Form, Instruction
+from venuekit.text.numbers import Duration
 
 if TYPE_CHECKING:
     from typing_extensions import TypeVar
@@ -42,7 +45,7 @@ class Settings:
     enabled: bool = True
 
 
-class Plugin(Generic[S]):
+class Plugin(HookTypes, Generic[S]):
     """A set of rules. Each venue makes its own instance, with no arguments."""
 
     name: ClassVar[str]
@@ -53,8 +56,11 @@ class Plugin(Generic[S]):
     invariants: ClassVar[tuple[type["Invariant[Any]"], ...]] = ()
     requires: ClassVar[tuple[str, ...]] = ()
     conflicts: ClassVar[tuple[str, ...]] = ()
+    stage: ClassVar[Stage | None] = None  # its hooks are called at the start of this stage
+    marks_stage: ClassVar[Stage | None] = None  # it is part of this stage, but is not moved
     precedes: ClassVar[tuple[str, ...]] = ()  # its hooks are called before theirs, if present
     follows: ClassVar[tuple[str, ...]] = ()  # and after theirs
+    refers_to: ClassVar[Mapping[str, str]] = {}  # plugins whose words it reads, and by which rule
     overrides: ClassVar[tuple[str, ...]] = ()  # others' rules, whose cases may fail beside it
     suite: ClassVar[str] = ""  # "package:folder"; by default, `suite` beside its module
     switch_rule: ClassVar[str] = ""  # the rule to cite where it is not enabled
@@ -70,6 +76,10 @@ class Plugin(Generic[S]):
     def watch(self, book: Book, watching: bool = True) -> None:
         """Start or stop watching a book: see `hook`, and the `settle` hook."""
         self.venue._watch(self, book, watching)
+
+    def settling_time(self) -> Duration:
+        """The longest that it delays a command or an order. Others' cases wait so long for it."""
+        return 0
 
     @classmethod
     @cache

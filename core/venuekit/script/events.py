@@ -5,14 +5,16 @@ from functools import cache, singledispatch
 from typing import Any
 
 from venuekit.kernel import events as ev
+from venuekit.market.delays import CommandDelayed, CommandResumed
 from venuekit.market.queries import BboShown, BookShown, Entry
 from venuekit.script.kinds import QUOTE
 from venuekit.script.records import fields_of
 from venuekit.script.words import write_name
+from venuekit.text.numbers import format_duration
 
 BUILTIN = (
     ev.Accepted, ev.Rejected, ev.Rested, ev.Repriced, ev.Refilled, ev.Replaced, ev.Reduced,
-    ev.Cancelled, ev.Traded, ev.StateChanged, BookShown, BboShown,
+    ev.Cancelled, ev.Traded, ev.StateChanged, BookShown, BboShown, CommandDelayed, CommandResumed,
 )  # fmt: skip
 
 _NAMES: dict[type, str] = {ev.StateChanged: "state", BookShown: "book", BboShown: "bbo"}
@@ -68,6 +70,16 @@ def _resting(event: ev.Rested | Entry) -> str:
 @_words.register
 def _trade(event: ev.Traded) -> str:
     return _as_words({**fields_of(event), "taker": None})
+
+
+@_words.register
+def _rejection(event: ev.Rejected) -> str:
+    return _as_words({**fields_of(event), "detail": None})
+
+
+@_words.register
+def _delay(event: CommandDelayed) -> str:
+    return _as_words({**fields_of(event), "until": format_duration(event.until)})
 
 
 @_words.register

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from venuekit.kernel.events import Event
+from venuekit.kernel.events import Event, Rejected
 from venuekit.plugin.rules import KERNEL_REASONS, Rule, Source
 from venuekit.venue.venue import Venue
 
@@ -30,6 +30,8 @@ def why(venue: Venue, event: Event) -> str:
     """Why the event happened, in words: the deciding rule first. Empty if there is none to give."""
     causes = sorted(explain(venue, event), key=_importance)
     sentence = _meaning(venue, getattr(event, "reason", None))
+    if isinstance(event, Rejected) and event.detail:
+        sentence = _as_sentence(event.detail[0].upper() + event.detail[1:])
     if not causes:
         return sentence
     deciding, *others = causes

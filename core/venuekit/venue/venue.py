@@ -2,12 +2,17 @@
 
 import os
 import textwrap
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from typing import Any, TypeVar, cast
+from operator import methodcaller
+from typing import Any, Literal, TypeVar, cast, overload
 
+from attrs import define
+
+from venuekit import feed
 from venuekit.assembly import installed
 from venuekit.assembly.binding import Binding, blame
+from venuekit.assembly.given_settings import with_settings
 from venuekit.assembly.loading import load_spec
 from venuekit.assembly.settings import configure
 from venuekit.assembly.spec import VenueSpec
@@ -24,8 +29,21 @@ from venuekit.plugin.rules import KERNEL, KERNEL_RULES, Rule
 from venuekit.script.cases import read_cases
 from venuekit.script.language import Language
 from venuekit.text.errors import InputError
+from venuekit.venue.audience import Audience
+from venuekit.venue.details import Detailer, Details
+from venuekit.venue.forking import fork
+from venuekit.venue.gate import Gate
+from venuekit.venue.publisher import Publisher
 
 P = TypeVar("P", bound=Plugin[Any])
+
+
+@define(repr=False)
+class _StartUp(Command):
+    hook: Callable[[], None]
+
+    def __repr__(self) -> str:
+        return "start-up"
 
 
 class Venue:
@@ -46,23 +64,34 @@ class Venue:
             plugin.venue, plugin.exchange = self, self.exchange
         self._binding = Binding(plugins)
         self._wirings = {
-            name: ClassWiring(self._binding, plugins, settings)
+            name: ClassWiring(self._binding, plugins, settings, self.language)
             for name, settings in self._settings.items()
         }
         self.exchange._general = self._wirings[None]
+        self._observers = Audience[Event](self.exchange)
+        self._publisher: Publisher | None = None
         self._handle_commands()
+        self._start_up()
 
     @classmethod
     def load(
-        cls, venue: str | os.PathLike[str], plugins: Iterable[str | type[Plugin[Any]]] = ()
+        cls,
+        venue: str | os.PathLike[str],
+        plugins: Iterable[str | type[Plugin[Any]]] = (),
+        settings: Mapping[str, Any] | None = None,
     ) -> "Venue":
-        """A named venue or a venue file, with any further plugins, given by name or class."""
-        return cls(load_spec(venue).adding(plugins))
+        """A named venue or a venue file, with any further plugins, given by name or class.
+
+        `settings` go over the file's, as in `{"aon": {"resting": "at-limit"}}`.
+        """
+        return cls(with_settings(load_spec(venue).adding(plugins), settings))
 
     @classmethod
-    def of(cls, *plugins: str | type[Plugin[Any]]) -> "Venue":
+    def of(
+        cls, *plugins: str | type[Plugin[Any]], settings: Mapping[str, Any] | None = None
+    ) -> "Venue":
         """The smallest venue with these plugins and what they require."""
-        return cls(VenueSpec("custom").adding(plugins))
+        return cls(with_settings(VenueSpec("custom").adding(plugins), settings))
 
     def run(self, script: str) -> list[Event]:
         """Apply a script's commands, once all of them have been read. Its header is ignored."""
@@ -74,6 +103,17 @@ class Venue:
     def fresh(self) -> "Venue":
         """A new, empty venue with the same plugins and settings."""
         return Venue(self._spec)
+
+    def fork(self) -> "Venue":
+        """An independent copy of the venue as it now stands, without its observers."""
+        if self.exchange._command is not None and self.exchange._failure is None:
+            raise RuntimeError("a venue can be forked only between commands")
+        twin = fork(self, self.exchange)
+        twin._connect()
+        return twin
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Venue":
+        return self.fork()
 
     def header(self) -> str:
         """The directives that give a script this same venue, with no venue file."""
@@ -100,15 +140,45 @@ class Venue:
     def appointed(self, firm: str, option_class: str) -> bool:
         return (firm, option_class) in self._appointed
 
-    def observe(self, observer: Callable[[Event], None]) -> None:
-        """Show each event to `observer` as it is emitted. It must change nothing."""
-        emit = self.exchange.emit
+    @overload
+    def observe(self, observer: Callable[[Event], None]) -> None: ...
+    @overload
+    def observe(
+        self, observer: Callable[[Event, Details], None], *, details: Literal[True]
+    ) -> None: ...
+    def observe(self, observer: Callable[..., None], *, details: bool = False) -> None:
+        """Show each event to `observer` as it is emitted, with its `Details` if they are asked for.
 
-        def tapped(event: Event) -> None:
-            emit(event)
-            observer(event)
+        It must change nothing.
+        """
+        self._observers.add(Detailer(self.exchange, observer) if details else observer)
+        self._connect()
 
-        self.exchange.emit = tapped
+    def subscribe(self, subscriber: Callable[[feed.Message], None]) -> None:
+        """Give `subscriber` the public feed, starting with the books as they now stand."""
+        if self._publisher is None:
+            self._publisher = Publisher(self.exchange)
+        self._publisher.subscribe(subscriber)
+        self._connect()
+
+    def announce(self, message: feed.Auction | feed.Status) -> None:
+        """Put a notice on the public feed. Orders and trades reach it by themselves."""
+        if self._publisher is not None:
+            self._publisher.subscribers.show(message)
+
+    def _connect(self) -> None:
+        """Have the kernel tell only those who are listening."""
+        exchange = self.exchange
+        if self._publisher is not None and not self._publisher.subscribers:
+            self._publisher = None
+        exchange._redisplay = None if self._publisher is None else self._publisher.redisplay
+        exchange.emit = self._emit if self._observers or self._publisher else exchange._log.append
+
+    def _emit(self, event: Event) -> None:
+        self.exchange._log.append(event)
+        self._observers.show(event)
+        if self._publisher is not None:
+            self._publisher.observe(event)
 
     def list_series(self, series: ListSeries) -> Book | Refusal:
         """List a series from within a plugin's command."""
@@ -116,13 +186,16 @@ class Venue:
         query = queries.ShowBook(symbol)
         if symbol in self.exchange.books or self.exchange.translate(query) is not query:
             return Refusal("duplicate-series")
-        if series.multiplier < 1 or series.ticks.small < 1 or (series.close or 0) < 0:
+        ticks = series.ticks
+        negative_close = (series.close or 0) < 0 and not ticks.signed
+        if min(series.multiplier, ticks.small, ticks.large) < 1 or negative_close:
             return Refusal("bad-series")
         book = self.exchange.books[symbol] = Book(
             symbol, option_class, series.ticks, self._wiring(option_class),
             kind, series.multiplier, series.close, State(series.state),
         )  # fmt: skip
         book._tags = self._wiring(option_class).always
+        self.announce(feed.Status(self.exchange.now, symbol, book.state))
         for hook in book._wiring[0].transition:
             hook(book, book.state)
         return book
@@ -141,6 +214,16 @@ class Venue:
                 if form.type in handlers or self.language.forms[form.keyword] is not form:
                     raise InputError(f"plugin {plugin.name}: the command {form.keyword} is taken")
                 handlers[form.type] = getattr(plugin, method)
+
+    def _start_up(self) -> None:
+        """Run the `start_up` hooks as a command. Their events come out with the first real one."""
+        exchange, hooks = self.exchange, self._binding.hooks
+        exchange._handlers[_StartUp] = methodcaller("hook")
+        for bound in hooks:
+            if bound.hook == "start_up":
+                exchange._log.extend(exchange.apply(_StartUp(bound.call)))
+        if any(bound.hook == "gate" for bound in hooks):
+            exchange._gate = Gate(exchange).admit
 
     def _list(self, series: ListSeries) -> None:
         if isinstance(refusal := self.list_series(series), Refusal):

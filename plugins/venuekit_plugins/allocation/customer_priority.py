@@ -16,7 +16,7 @@ class CustomersFirst(vk.Invariant["CustomerPriority"]):
         for maker in self.parties(event):
             if maker.side is event.taker or not maker.shown or _is_customer(maker):
                 continue
-            ranked = maker.price == event.price and not maker.book.ticks.signed
+            ranked = maker.price == event.price and not maker.book.is_strategy
             if ranked and self.venue.enabled(self.plugin, maker.book.option_class):
                 self._check(maker)
 
@@ -33,6 +33,7 @@ class CustomerPriority(vk.Plugin):
 
     name = "customer-priority"
     suite = "venuekit_conformance:suites/customer-priority"
+    marks_stage = vk.Stage.PRIORITY
     rules = (
         vk.Rule(
             "CUST-1",

@@ -28,6 +28,7 @@ class ProRata(vk.Plugin):
 
     name = "pro-rata"
     suite = "venuekit_conformance:suites/pro-rata"
+    marks_stage = vk.Stage.SHARING
     rules = (
         vk.Rule(
             "PRO-1",

@@ -23,7 +23,7 @@ RULES = (
         "COA-2",
         vk.Source.FILING,
         "EDGX Rule 21.20(d)(7)",
-        "At the end it trades in the order that CPX-3 gives.",
+        "At the end the auctioned order trades in the sequence that CPX-3 gives.",
         "Responses trade at their own price, and the balance rests.",
         summary="When its auction ends, a complex order trades with the best responses, orders "
         "and legs.",
@@ -48,8 +48,9 @@ RULES = (
         "COA-5",
         vk.Source.FILING,
         "EDGX Rule 21.20(d)(7)",
-        "It fills whole against responses and the complex book, by price and time, and only at "
-        "prices better than the synthetic offer at the end. Otherwise it is cancelled.",
+        "An all-or-none complex order fills whole against responses and the complex book, by "
+        "price and time, and only at prices better than the synthetic offer at the end. Otherwise "
+        "it is cancelled.",
         summary="An all-or-none complex order fills whole, at prices better than the legs offer, "
         "or not at all.",
     ),
@@ -94,7 +95,7 @@ class NeverRestsOrLegs(vk.Invariant["ComplexAuction"]):
         else:
             return
         for order in orders:
-            self.require(not (order.min_trade and order.book.ticks.signed), f"{order.id} did")
+            self.require(not (order.min_trade and order.book.is_strategy), f"{order.id} did")
 
 
 class ComplexAuction(Auctioneer[CoaSettings]):
@@ -102,6 +103,7 @@ class ComplexAuction(Auctioneer[CoaSettings]):
 
     name = "coa"
     suite = "venuekit_conformance:suites/coa"
+    marks_stage = vk.Stage.AUCTIONS
     rules = RULES
     reasons = {
         "better-order": "The auction ended early for a better complex order on its side.",
@@ -131,11 +133,13 @@ class ComplexAuction(Auctioneer[CoaSettings]):
         return vk.Refusal("coa-conflict", "COA-1") if both else None
 
     @vk.hook(watched_by="complex")
-    def intercept(self, order: vk.Order) -> Coa | None:
+    def intercept(self, order: vk.Order) -> Coa | vk.Refusal | None:
         strategy = self.complex.strategy(order.book)
         if strategy is None or order.noted(self.name):
             return None
         if not self._eligible(order, strategy):
+            if order.min_trade:
+                return vk.Refusal("complex-aon", "COA-4")
             self._end_for_better_order(order)
             return None
         order.notes[self.name] = True
@@ -170,13 +174,12 @@ class ComplexAuction(Auctioneer[CoaSettings]):
         return wanted and improves and trading and order.may_take
 
     def _end_for_better_order(self, order: vk.Order) -> None:
-        """COA-3. An all-or-none order that starts no auction is about to be cancelled."""
-        if not order.min_trade:
-            for auction in self.running(order.book):
-                price = auction.price
-                same_side = auction.side is order.side and price is not None
-                if same_side and order.side.reaches(order.limit, price + order.side):
-                    auction.end("better-order", "COA-3")
+        """COA-3."""
+        for auction in self.running(order.book):
+            price = auction.price
+            same_side = auction.side is order.side and price is not None
+            if same_side and order.side.reaches(order.limit, price + order.side):
+                auction.end("better-order", "COA-3")
 
     def _running_on(self, leg: vk.Book) -> list[Coa]:
         if leg not in self._by_leg:

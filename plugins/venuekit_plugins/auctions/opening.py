@@ -76,6 +76,7 @@ class Opening(Linked):
 
     name = "opening"
     suite = "venuekit_conformance:suites/opening"
+    marks_stage = vk.Stage.QUEUING
     rules = RULES
     events = (Queued,)
     invariants = (OneCross,)
@@ -109,14 +110,18 @@ class Opening(Linked):
     def _opening_price(self, book: vk.Book) -> vk.Price | None:
         """OPEN-3. A strategy has none: its orders are simply processed in turn."""
         bid, offer = (self.linkage.away(book, side) for side in vk.Side)
-        price = book.last or book.close if bid is None or offer is None else (bid + offer) // 2
-        if not price or book.ticks.signed:
+        if bid is not None and offer is not None:
+            price: vk.Price | None = (bid + offer) // 2
+        else:
+            price = book.close if book.last is None else book.last
+        if price is None or book.is_strategy or not (price or book.ticks.signed):
             return None
         if bid is not None and offer is not None and bid > offer:
             bid = offer = None  # no price is within a crossed market
-        rounded = book.ticks.round(vk.Side.BUY, min(price, offer or price))
-        rounded = vk.Side.BUY.best(rounded, bid and book.ticks.round(vk.Side.SELL, bid))
-        return None if rounded is None or rounded > (offer or rounded) else rounded
+        buy, sell = vk.Side
+        rounded = book.ticks.round(buy, price if offer is None else min(price, offer))
+        rounded = buy.best(rounded, None if bid is None else book.ticks.round(sell, bid))
+        return rounded if offer is None or sell.reaches(rounded, offer) else None
 
     def _cross(self, orders: list[vk.Order], price: vk.Price) -> None:
         """OPEN-1. If two orders may not trade, do as the screen asks and share the rest afresh."""
@@ -133,6 +138,9 @@ class Opening(Linked):
             _shares(buys, sells[0], qty), _shares(sells, buys[0], qty)
         ):
             older, newer = sorted((buy, sell), key=lambda order: order.arrival)
+            if size > min(plan.left(buy), plan.left(sell)):  # a `planned` hook has cut one
+                self.exchange.commit(plan)
+                return []
             planned = len(plan.steps)
             if not plan.meet(newer, older, size, price, *rules, cross=True):
                 self.exchange.commit(plan)
@@ -160,9 +168,8 @@ def _shares(orders: list[vk.Order], contra: vk.Order, qty: int) -> Iterator[Shar
         shown = order.shown if order.resting else peak
         for tier, size in (vk.Tier.DISPLAYED, shown), (order.tier, order.open - shown):
             if size:
-                groups.setdefault((rank is not None, -order.side * (rank or 0), tier), {})[
-                    order
-                ] = size
+                key = rank is not None, -order.side * (rank or 0), tier
+                groups.setdefault(key, {})[order] = size
     for key in sorted(groups):
         allocation = vk.allocate(contra, groups[key], qty)
         yield from allocation.shares

@@ -106,6 +106,8 @@ class StepUp(Auctioneer[SumSettings], Linked[SumSettings]):
 
     name = "sum"
     suite = "venuekit_conformance:suites/sum"
+    marks_stage = vk.Stage.AUCTIONS
+    refers_to = {"time-in-force": "SUM-1", "min-qty": "SUM-1"}
     rules = RULES
     reasons = {
         "away-faded": "The exposure ended because the away quote at its price is gone.",

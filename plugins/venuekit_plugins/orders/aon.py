@@ -25,31 +25,31 @@ RULES = (
         "AON-2",
         vk.Source.FILING,
         "EDGX Rule 21.1(d)(4)(A)",
-        "It is not displayed, and is no part of the best bid or offer.",
+        "An all-or-none order is not displayed, and is no part of the best bid or offer.",
         summary="An all-or-none order is never displayed.",
     ),
     vk.Rule(
         "AON-3",
         vk.Source.FILING,
         "EDGX Rule 21.8(m)",
-        "It stands last at its price, behind reserve quantity. Such orders go by time, with "
-        "customers first where customer priority applies.",
+        "An all-or-none order stands last at its price, behind reserve quantity. Such orders go "
+        "by time, with customers first where customer priority applies.",
         summary="An all-or-none order trades last at its price.",
     ),
     vk.Rule(
         "AON-4",
         vk.Source.FILING,
         "EDGX Rule 21.8(m)",
-        "While it rests, others may trade at its price without it, and through its price in a "
-        "size too small to fill it.",
+        "While an all-or-none order rests, others may trade at its price without it, and through "
+        "its price in a size too small to fill it.",
         summary="An order passes over a resting all-or-none order that it is too small to fill.",
     ),
     vk.Rule(
         "AON-5",
         vk.Source.FILING,
         "EDGX Rules 21.1(d)(4), 21.1(d)(4)(B) and 21.9(a)(3)(B)",
-        "It is rejected if it is post-only, asks for super-aggressive re-routing, or is part of a "
-        "bulk message.",
+        "An all-or-none order is rejected if it is post-only, asks for super-aggressive "
+        "re-routing, or is part of a bulk message.",
         summary="An all-or-none order may not be post-only, super-aggressive or part of a bulk "
         "message.",
     ),
@@ -57,7 +57,8 @@ RULES = (
         "AON-6",
         vk.Source.FILING,
         "EDGX Rule 21.1(d)(4)(D)",
-        "Whatever trade-prevention modifier it carries is handled as cancel newest.",
+        "Whatever trade-prevention modifier an all-or-none order carries is handled as cancel "
+        "newest.",
         "An incoming one is cancelled on reaching its own firm's order, even if it could not have "
         "filled.",
         summary="Any trade-prevention modifier on an all-or-none order cancels the newer order.",
@@ -66,7 +67,7 @@ RULES = (
         "AON-7",
         vk.Source.FILING,
         "EDGX Rule 21.1(d)(4)(C)",
-        "With a limit, it is always subject to Price Adjust.",
+        "An all-or-none limit order is always subject to Price Adjust.",
         "So Cancel Back does nothing to it.",
         summary="An all-or-none limit order is always repriced, rather than cancelled, to avoid a "
         "lock.",
@@ -75,15 +76,16 @@ RULES = (
         "AON-8",
         vk.Source.FILING,
         "EDGX Rule 21.1(d)(4)(E)",
-        "The venue may switch it off in a class or in a series.",
+        "The venue may switch all-or-none orders off in a class or in a series.",
         summary="The venue may switch all-or-none orders off in a class or a series.",
     ),
     vk.Rule(
         "AON-9",
         vk.Source.ASSUMED,
         "",
-        "On arrival it takes resting orders in priority order, and does not search for a subset "
-        "that fits. At rest it trades with a single incoming order, or when it is re-ranked.",
+        "On arrival an all-or-none order takes resting orders in priority order, and does not "
+        "search for a subset that fits. At rest it trades with a single incoming order, or when "
+        "it is re-ranked.",
         summary="An all-or-none order takes resting orders in priority order, with no search for "
         "ones that fit.",
     ),
@@ -91,8 +93,9 @@ RULES = (
         "AON-10",
         vk.Source.FILING,
         "Cboe Options Rules 6.45 and 6.81; ISE Rule 715(c); NOM Chapter VI, Section 1(e)(10)",
-        "On Cboe Options in 2019 it rests at its limit even if that locks or crosses, and trades "
-        "at that limit capped at the national best price. On ISE and NOM it must be immediate.",
+        "On Cboe Options in 2019 an all-or-none order rests at its limit even if that locks or "
+        "crosses, and trades at that limit capped at the national best price. On ISE and NOM it "
+        "must be immediate.",
         "The cap needs `linkage`. Immediate means IOC or FOK.",
         summary="On some venues an all-or-none order rests at its limit, and on others it may not "
         "rest.",
@@ -146,6 +149,14 @@ class AllOrNone(vk.Plugin[AonSettings]):
 
     name = "aon"
     suite = "venuekit_conformance:suites/aon"
+    marks_stage = vk.Stage.TERMS
+    refers_to = {
+        "post-only": "AON-5",
+        "routing": "AON-5",
+        "mtp": "AON-6",
+        "price-adjust": "AON-7",
+        "time-in-force": "AON-10",
+    }
     rules = RULES
     reasons = {
         "aon-conflict": "An all-or-none order is post-only, super-aggressive, or sent in bulk.",

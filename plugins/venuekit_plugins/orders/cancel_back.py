@@ -19,6 +19,7 @@ class CancelBack(Linked):
 
     name = "cancel-back"
     suite = "venuekit_conformance:suites/cancel-back"
+    marks_stage = vk.Stage.PRICING
     rules = (
         vk.Rule(
             "CB-1",
@@ -54,5 +55,5 @@ class CancelBack(Linked):
         contra = self.linkage.national(order.book, order.side.opposite)
         if not (order.displays and order.side.reaches(order.limit, contra)):
             return None
-        combined = "book-only" in order.instructions or "post-only" in order.instructions
+        combined = "book-only" in order.instructions or not order.may_take
         return vk.Refusal("cancel-back", ("CB-1", "CB-2") if combined else "CB-1")

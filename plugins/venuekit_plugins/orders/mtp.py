@@ -63,6 +63,7 @@ class TradePrevention(vk.Plugin):
 
     name = "mtp"
     suite = "venuekit_conformance:suites/mtp"
+    marks_stage = vk.Stage.TERMS
     rules = RULES
     reasons = {"mtp": "The order would have traded with its own firm's."}
     instructions = (
@@ -78,7 +79,7 @@ class TradePrevention(vk.Plugin):
     def screen(self, incoming: vk.Order, resting: vk.Order, plan: vk.Plan) -> vk.Prevent | None:
         if not _own(incoming, resting):
             return None
-        auctioned = incoming.custody is not None or "auction" in resting.instructions
+        auctioned = incoming.custody is not None or resting.role == "response"
         if auctioned and resting.arrival > incoming.arrival:  # it waited, and the other came to it
             prevent = self._prevent(resting, incoming, plan)
             return vk.Prevent(prevent.rules, prevent.reason, prevent.resting, prevent.incoming)

@@ -20,6 +20,7 @@ class Reserve(vk.Plugin):
 
     name = "reserve"
     suite = "venuekit_conformance:suites/reserve"
+    marks_stage = vk.Stage.TERMS
     rules = (
         vk.Rule(
             "RES-1",

@@ -22,6 +22,7 @@ class TimeInForce(vk.Plugin):
 
     name = "time-in-force"
     suite = "venuekit_conformance:suites/time-in-force"
+    marks_stage = vk.Stage.TERMS
     rules = (
         vk.Rule(
             "TIF-1",
@@ -80,7 +81,7 @@ class TimeInForce(vk.Plugin):
     def transition(self, book: vk.Book, state: vk.State) -> None:
         if state is vk.State.CLOSED:
             for order in book.orders():
-                response = "auction" in order.instructions  # which ends with its auction
+                response = order.role == "response"  # which ends with its auction
                 if _time_in_force(order) not in ("gtc", "gtd") and not response:
                     self._expire(order)
 

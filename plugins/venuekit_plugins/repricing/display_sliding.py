@@ -37,11 +37,26 @@ class RankedNearItsDisplay(vk.Invariant["DisplaySliding"]):
             self.require(on_grid and order.side.reaches(event.price, event.display_price), order.id)
 
 
+def _short_of(side: vk.Side, price: vk.Price | None, amount: vk.Price) -> vk.Price | None:
+    return None if price is None else price - side * amount
+
+
+def _rounded(
+    book: vk.Book, side: vk.Side, price: vk.Price | None, otherwise: vk.Price | None
+) -> vk.Price | None:
+    """The price on the grid; `otherwise` if the grid has none that way, and None for no price."""
+    if price is None:
+        return None
+    rounded = book.ticks.round(side, price)
+    return otherwise if rounded is None else rounded
+
+
 class DisplaySliding(Linked):
     """Rank an order at the away quote that it would lock, and display it one tick short."""
 
     name = "display-sliding"
     suite = "venuekit_conformance:suites/display-sliding"
+    marks_stage = vk.Stage.PRICING
     rules = RULES
     instructions = (
         vk.Instruction(
@@ -78,7 +93,7 @@ class DisplaySliding(Linked):
     @vk.hook(watched=True)
     def rest(self, order: vk.Order) -> None:
         ceiling = order.noted(self.name)
-        if ceiling is None or order.display_price == ceiling:
+        if order.priced_by != self.name or order.display_price == ceiling:
             return
         side, own = order.side, order.book.sides[-order.side].top
         if side.reaches(order.price, self.linkage.away(order.book, side.opposite)):
@@ -101,10 +116,8 @@ class DisplaySliding(Linked):
                 away, own = self.linkage.away(book, side.opposite), book.sides[-side].top
                 freed = [
                     *self._locking.short_of(book, side, away),
-                    *self._short.short_of(
-                        book, side, away and (book.ticks.round(side, away) or away)
-                    ),
-                    *self._pushed.short_of(book, side, own and own - side * vk.CENT),
+                    *self._short.short_of(book, side, _rounded(book, side, away, away)),
+                    *self._pushed.short_of(book, side, _short_of(side, own, vk.CENT)),
                 ]
                 for order in sorted(freed, key=lambda order: order.arrival):
                     if order.resting:
@@ -112,7 +125,7 @@ class DisplaySliding(Linked):
                         self._slide(order)
                 own = book.sides[-side].top
                 for index in self._locking, self._pushed:
-                    for order in index.beyond(book, side, own and own - side):
+                    for order in index.beyond(book, side, _short_of(side, own, 1)):
                         self._slide(order)
 
     def _slide(self, order: vk.Order) -> None:
@@ -122,11 +135,11 @@ class DisplaySliding(Linked):
         book, side, was = order.book, order.side, order.display_price
         away, own = self.linkage.away(book, side.opposite), book.sides[-side].top
         ceiling, contra = order.noted(self.name), side.tightest(away, own)
-        ranked = side.tightest(ceiling, away and (book.ticks.round(side, away) or was))
+        ranked = side.tightest(ceiling, _rounded(book, side, away, was))
         if own is not None and side.reaches(ranked, own):
             ranked = own - side * vk.CENT
         shown = side.best(
-            was, side.tightest(ceiling, contra and (book.ticks.behind(side, contra) or was))
+            was, side.tightest(ceiling, _rounded(book, side, _short_of(side, contra, 1), was))
         )
         ranked = side.best(ranked, shown)
         assert ranked is not None

@@ -124,6 +124,7 @@ class LimitUpLimitDown(vk.Plugin):
 
     name = "luld"
     suite = "venuekit_conformance:suites/luld"
+    marks_stage = vk.Stage.TERMS
     rules = RULES
     reasons = {
         "bad-underlying": "The state is not known, a price is negative, or the bands are reversed.",

@@ -108,7 +108,7 @@ class RestsWhereItCouldTrade(vk.Invariant["PriceAdjust"]):
             for side in vk.Side:
                 away, own = self.plugin.linkage.away(book, side.opposite), book.sides[-side].top
                 for order in book.sides[side]:
-                    if order.peak == 0 and order.may_reprice and order.price is not None:
+                    if self.plugin.keeps_hidden(order) and order.price is not None:
                         crosses = side.reaches(order.price - side, away)
                         self.require(not (crosses or side.reaches(order.price, own)), order.id)
 
@@ -118,6 +118,7 @@ class PriceAdjust(Linked):
 
     name = "price-adjust"
     suite = "venuekit_conformance:suites/price-adjust"
+    marks_stage = vk.Stage.PRICING
     rules = RULES
     reasons = {"no-valid-price": "The order had to move, and no valid price lies that way."}
     instructions = (
@@ -133,6 +134,10 @@ class PriceAdjust(Linked):
     def __init__(self) -> None:
         self._hidden = vk.PriceIndex()
         self._held_by = {obstacle: vk.PriceIndex() for obstacle in Obstacle}
+
+    def keeps_hidden(self, order: vk.Order) -> bool:
+        """Is this a hidden order whose price is ours to set? Another plugin's is left alone."""
+        return order.peak == 0 and order.may_reprice and order.priced_by in (None, self.name)
 
     @vk.hook(carrying=vk.ANY, watched_by="linkage")
     def remainder(self, order: vk.Order) -> vk.Rest | vk.Refusal | None:
@@ -155,7 +160,9 @@ class PriceAdjust(Linked):
 
     @vk.hook(carrying=vk.ANY, watched_by="linkage")
     def rest(self, order: vk.Order) -> None:
-        if order.peak == 0 and order.may_reprice and order.limit is not None:
+        if order.priced_by not in (None, self.name):
+            return
+        if self.keeps_hidden(order) and order.limit is not None:
             self._hidden.add(order)
             self.watch(order.book)
         if order.price != order.limit:
@@ -180,7 +187,7 @@ class PriceAdjust(Linked):
             for order in index.short_of(book, side, self._cap(book, side, obstacle))
         ]
         for order in sorted(freed, key=lambda order: order.arrival):
-            if order.resting:
+            if order.resting and self._ceiling(order) is not None:
                 self._follow(order)
                 self._push_hidden_back(book)
         self.watch(book, any(i.holds(book) for i in (self._hidden, *self._held_by.values())))
@@ -239,7 +246,9 @@ class PriceAdjust(Linked):
 
     def _ceiling(self, order: vk.Order) -> vk.Price | None:
         """The furthest that the order may follow; None if Price Adjust did not place it."""
-        return order.limit if order.peak == 0 and order.may_reprice else order.noted(self.name)
+        if self.keeps_hidden(order):
+            return order.limit
+        return order.noted(self.name) if order.priced_by == self.name else None
 
     def _furthest(self, order: vk.Order, wanted: vk.Price) -> tuple[vk.Price, Obstacle | None]:
         """The nearest to `wanted` that the order may rest, and what stops it there."""

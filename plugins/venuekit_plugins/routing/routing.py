@@ -107,6 +107,7 @@ class Routing(Linked):
 
     name = "routing"
     suite = "venuekit_conformance:suites/routing"
+    marks_stage = vk.Stage.ROUTING
     rules = RULES
     instructions = (
         vk.Instruction(
@@ -120,6 +121,10 @@ class Routing(Linked):
 
     def __init__(self) -> None:
         self._reroutable = {"aggressive": vk.PriceIndex(), "super-aggressive": vk.PriceIndex()}
+
+    @vk.hook
+    def start_up(self) -> None:
+        self.linkage.cite_in_reports("ROUTE-4")
 
     @vk.hook(watched_by="linkage")
     def remainder(self, order: vk.Order) -> InFlight | None:

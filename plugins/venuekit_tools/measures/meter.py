@@ -97,7 +97,7 @@ class Meter:
             self._accrue(self._markets[book])
         quoted = self._by_time if self._by_time.weight else self._by_update
         return {
-            "series": sum(not book.ticks.signed for book in self._exchange.books.values()),
+            "series": sum(not book.is_strategy for book in self._exchange.books.values()),
             **self._counts,
             "fill_rate": {
                 str(capacity): round(self._filled[capacity] / self._entered[capacity], 6)
@@ -155,7 +155,7 @@ class Meter:
                 self._fill(id, trade)
                 if order.instructions.get("aim") == "agency":
                     taker = order.side
-        if book.ticks.signed:
+        if book.is_strategy:
             return  # a strategy's contracts are counted in its legs
         self._counts["trades"] += 1
         self._counts["volume"] += trade.qty
@@ -187,7 +187,7 @@ class Meter:
         self._touched.clear()
 
     def _look_at(self, book: vk.Book) -> None:
-        if book.ticks.signed:
+        if book.is_strategy:
             return
         market = self._accrue(self._markets[book])
         bid, offer = book.sides[1].top, book.sides[-1].top

@@ -40,7 +40,7 @@ class Server:
         self._gateway = gateway
         self._acceptor = acceptor
         self._alarm: asyncio.TimerHandle | None = None
-        gateway.messages.line = acceptor
+        gateway.messages.sender = acceptor
 
     async def serve(self, host: str, port: int, tls: ssl.SSLContext | None) -> None:
         """Return once stopped by a signal. The end of the operator's input does not stop it."""

@@ -113,3 +113,36 @@ def test_a_resting_order_can_be_taken_into_custody(venue, pen):
     venue.exchange.hold(venue.exchange.orders["B"], pen)
     assert play(venue, "book", "cancel B") == ["book XYZ", "cancelled B 1 requested"]
     assert pen.gone == ["B"]
+
+
+class SlowOwner(vk.Custody):
+    def __init__(self):
+        self.requests = []
+
+    def postpone_owner(self, order, request, retry):
+        self.requests.append(request)
+        return True
+
+
+def test_a_holder_can_make_the_owner_wait_and_not_the_venue():
+    venue = listed(Holder, "luld")
+    slow = venue.plugin(Holder).pen = SlowOwner()
+    assert play(venue, "buy A 5@market hold", "cancel A", "replace A 2@1") == ["accepted A"]
+    assert slow.requests == [vk.Cancel("A"), vk.Replace("A", 2, vk.price("1"))]
+    assert play(venue, "luld XYZ limit")[1:] == ["cancelled A 5 limit-state"]
+
+
+def test_a_cancel_as_the_owner_is_refused_or_postponed_as_the_owners_is(venue, pen):
+    def cancel():
+        venue.exchange.later(lambda: venue.exchange.cancel_as_owner(pen.held[0], "BOOK-6"))
+        return venue.run("wait 0s")
+
+    pen.refusal = vk.Refusal("too-late")
+    assert list(map(vk.to_text, cancel())) == ["rejected A too-late"]
+    pen.refusal, pen.busy = None, True
+    assert cancel() == []
+    pen.busy = False
+    venue.exchange.later(*pen.retries)
+    [cancelled] = venue.run("wait 0s")
+    assert (vk.to_text(cancelled), cancelled.rules) == ("cancelled A 5 requested", ("BOOK-6",))
+    assert cancel() == []

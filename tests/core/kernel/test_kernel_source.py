@@ -8,7 +8,7 @@ import pytest
 
 from venuekit import kernel
 from venuekit.assembly.declarations import HOOKS
-from venuekit.kernel.hookspecs import Specs
+from venuekit.plugin.hooks import Specs
 
 
 @pytest.mark.parametrize("hook", HOOKS)

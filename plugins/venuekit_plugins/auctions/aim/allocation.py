@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from attrs import define, field
 
 import venuekit as vk
-from venuekit_plugins.auctions.aim.entry import customer_at_top
+from venuekit_plugins.auctions.aim.entry import cents, customer_at_top
 
 if TYPE_CHECKING:
     from venuekit_plugins.auctions.aim.auction import AimAuction
@@ -77,8 +77,10 @@ class Allocator:
         return max(1, self.left * (40 if len(others) > 1 else 50) // 100)
 
     def _auto_matches(self, price: vk.Price) -> bool:
-        limit = self.auction.aim.auto_match
-        return limit is True or (bool(limit) and self.side.reaches(price, limit))
+        aim = self.auction.aim
+        return aim.auto_matches and (
+            aim.auto_match is True or self.side.reaches(price, aim.auto_match)
+        )
 
     def initiator(self, price: vk.Price, qty: int, step: str) -> None:
         sizes = {part: self.plan.left(part) for part in self.auction.parts}
@@ -170,6 +172,7 @@ class Allocator:
         if auction.aim.iso or auction.aim.sweep:
             return None
         top = auction.book.sides[side].top
-        protected = top is not None and customer_at_top(auction.book, side)
-        cap = side.best(auction.initial_near, top + side * vk.CENT if top and protected else None)
-        return None if cap is None else vk.CENT_TICKS.round(side.opposite, cap)
+        cap = auction.initial_near
+        if top is not None and customer_at_top(auction.book, side):
+            cap = side.best(cap, top + side * vk.CENT)
+        return None if cap is None else cents(auction.book).round(side.opposite, cap)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import venuekit as vk
 from venuekit_plugins.auctions.aim.allocation import Allocator
 from venuekit_plugins.auctions.aim.command import Aim
+from venuekit_plugins.auctions.aim.entry import cents
 from venuekit_plugins.auctions.auction import Auction
 
 if TYPE_CHECKING:
@@ -51,7 +52,7 @@ class AimAuction(Auction):
         self._halted = False
 
     def check(self, response: vk.Order) -> None:
-        response.set_traits("AIM-7", ticks=vk.CENT_TICKS)
+        response.set_traits("AIM-7", ticks=cents(self.book))
 
     def end(self, reason: str, *rules: str) -> None:
         super().end(reason, *rules or (() if reason == "timer" else ("AIM-9",)))

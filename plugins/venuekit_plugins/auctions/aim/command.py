@@ -41,6 +41,10 @@ class Aim(vk.Command):
         return "iso" in self.instructions
 
     @property
+    def auto_matches(self) -> bool:
+        return self.auto_match is not None and self.auto_match is not False
+
+    @property
     def customer_cross(self) -> bool:
         return self.capacity == self.contra_capacity == vk.Capacity.CUSTOMER
 

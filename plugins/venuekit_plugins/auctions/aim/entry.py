@@ -9,6 +9,12 @@ if TYPE_CHECKING:
     from venuekit_plugins.auctions.aim.plugin import AimPlugin
 
 _MINI = 10  # shares in a mini-option
+_SIGNED_CENTS = vk.Ticks(vk.CENT, vk.CENT, signed=True)
+
+
+def cents(book: vk.Book) -> vk.Ticks:
+    """AIM-1: an auction's prices are in cents, whatever the series' ticks."""
+    return _SIGNED_CENTS if book.ticks.signed and not book.is_strategy else vk.CENT_TICKS
 
 
 def customer_at_top(book: vk.Book, side: vk.Side) -> bool:
@@ -36,7 +42,7 @@ class EntryChecks:
 
     def _instructions(self) -> vk.Refusal | None:
         aim = self.aim
-        if aim.instructions.keys() - {"iso"} or self.book.ticks.signed:
+        if aim.instructions.keys() - {"iso"} or self.book.is_strategy:
             return vk.Refusal("aim-instruction", "AIM-1")
         if aim.iso and aim.sweep:
             return vk.Refusal("aim-instruction", "AIM-5")
@@ -45,7 +51,7 @@ class EntryChecks:
         if aim.last_priority:
             return vk.Refusal("aim-instruction", "AIM-13")
         limit = self.stop if aim.auto_match is True else aim.auto_match
-        if not (vk.CENT_TICKS.allows(limit) and self.side.reaches(self.stop, limit)):
+        if not (cents(self.book).allows(limit) and self.side.reaches(self.stop, limit)):
             return vk.Refusal("bad-price", "AIM-12")
         return None
 

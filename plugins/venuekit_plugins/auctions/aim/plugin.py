@@ -5,7 +5,7 @@ from attrs import frozen
 import venuekit as vk
 from venuekit_plugins.auctions.aim.auction import AimAuction, Initiator
 from venuekit_plugins.auctions.aim.command import FORM, Aim
-from venuekit_plugins.auctions.aim.entry import EntryChecks
+from venuekit_plugins.auctions.aim.entry import EntryChecks, cents
 from venuekit_plugins.auctions.aim.rules import REASONS, RULES
 from venuekit_plugins.auctions.auction import Auctioneer, AuctionSettings
 from venuekit_plugins.routing.linkage import Linked
@@ -32,6 +32,8 @@ class AimPlugin(Auctioneer[AimSettings], Linked[AimSettings]):
 
     name = "aim"
     suite = "venuekit_conformance:suites/aim"
+    marks_stage = vk.Stage.AUCTIONS
+    refers_to = {"customer-priority": "AIM-4"}
     rules = RULES
     reasons = REASONS
     instructions = (
@@ -68,11 +70,11 @@ class AimPlugin(Auctioneer[AimSettings], Linked[AimSettings]):
 
     @vk.hook
     def admit(self, order: vk.Order) -> None:
-        order.set_traits("AIM-1", ticks=vk.CENT_TICKS)
+        order.set_traits("AIM-1", ticks=cents(order.book), role="paired")
 
     @vk.hook(watched=True)
     def arrive(self, order: vk.Order) -> None:
-        unrelated = not order.instructions.keys() & {"aim", "auction"}
+        unrelated = order.role not in ("paired", "response")
         if unrelated and order.capacity == vk.Capacity.CUSTOMER:
             self._end_early(order, order.limit)
 
@@ -105,8 +107,9 @@ class AimPlugin(Auctioneer[AimSettings], Linked[AimSettings]):
             for part in aim.contra:
                 # To auto-match, the initiator must be willing to go past the stop price.
                 limit, qty = aim.price, aim.qty if part.qty is None else part.qty
-                if aim.auto_match:
-                    limit = vk.CENT if aim.side is vk.Side.BUY else vk.MAX_PRICE
+                if aim.auto_matches:
+                    lowest = -vk.MAX_PRICE if cents(book).signed else vk.CENT
+                    limit = lowest if aim.side is vk.Side.BUY else vk.MAX_PRICE
                 who = aim.contra_firm, aim.contra_capacity, {"aim": "initiator"}
                 terms = vk.NewOrder(part.id, None, aim.side.opposite, qty, limit, *who)
                 prepared.append(self.exchange.prepare(terms, book))

@@ -3,14 +3,14 @@
 import venuekit as vk
 
 
-def _rule(number: int, paragraph: str, text: str, assumed: str = "", *, summary: str) -> vk.Rule:
+def _rule(id: str, paragraph: str, text: str, assumed: str = "", *, summary: str) -> vk.Rule:
     citation = f"EDGX Rule 21.19{paragraph}"
-    return vk.Rule(f"AIM-{number}", vk.Source.FILING, citation, text, assumed, summary)
+    return vk.Rule(id, vk.Source.FILING, citation, text, assumed, summary)
 
 
 RULES = (
     _rule(
-        1,
+        "AIM-1",
         "(a) and (c)(4)",
         "An agency order of any size is stopped in full by an initiating order of one or more "
         "parts, at a price in cents. Neither is post-only, and no solicited part is for a market "
@@ -20,13 +20,13 @@ RULES = (
         "price.",
     ),
     _rule(
-        2,
+        "AIM-2",
         "(a)(6)",
-        "It is rejected while the NBBO is crossed, unless it is `iso` or `sweep`.",
+        "The pair is rejected while the NBBO is crossed, unless it is `iso` or `sweep`.",
         summary="An auction may not start while the national bid is above the national offer.",
     ),
     _rule(
-        3,
+        "AIM-3",
         "(b)(1)",
         "The stop price is no higher than the NBO, unless `iso` or `sweep`. For fewer than 50 "
         "contracts, or 500 minis, in a market a cent wide, it is at least a cent lower: that "
@@ -35,7 +35,7 @@ RULES = (
         summary="The stop price must be within the national best bid and offer.",
     ),
     _rule(
-        4,
+        "AIM-4",
         "(b)(2)",
         "The stop price is at least a cent above this venue's best bid. Where customer priority "
         "applies, a customer's agency order may equal a bid that is not a customer's.",
@@ -43,7 +43,7 @@ RULES = (
         "side.",
     ),
     _rule(
-        5,
+        "AIM-5",
         "(b)(3)",
         "As a `sweep` starts, the venue routes to every better away quote and takes the better "
         "orders here, and those fills count toward the agency order. Two customers may be paired "
@@ -63,7 +63,7 @@ RULES = (
         summary="An auction runs for a set period, and only large ones may overlap.",
     ),
     _rule(
-        7,
+        "AIM-7",
         "(c)(5) and (e)(6)",
         "A response is hidden, names its auction, may be changed or cancelled, and is not IOC or "
         "FOK. One on the wrong side or in the wrong increment is rejected. A firm's responses at "
@@ -72,7 +72,7 @@ RULES = (
         summary="A response is hidden, and lasts only as long as its auction.",
     ),
     _rule(
-        8,
+        "AIM-8",
         "(c)(5)(B)",
         "A response is priced no lower than the initial NBB, nor than a cent above a customer's "
         "bid at this venue's best price, unless the auction is `iso` or `sweep`.",
@@ -80,19 +80,20 @@ RULES = (
         summary="A response trades at no better a price than the far side of the starting market.",
     ),
     _rule(
-        9,
+        "AIM-9",
         "(d)",
-        "A customer's order on the agency side, at or above the stop price, ends it early.",
+        "A customer's order on the agency side, at or above the stop price, ends the auction "
+        "early.",
         "So does any order there that would rest above the stop price, and so does the close. A "
         "halt ends it with no trade, and cancels both orders.",
         summary="A better order on the agency side, a halt or the close ends an auction early.",
     ),
     _rule(
-        10,
+        "AIM-10",
         "(e)(2) and (3)",
-        "At each price better than the final one the order is: displayed interest and responses; "
-        "any auto-match; reserve; and all-or-none orders that fit. Customers go first in the last "
-        "two.",
+        "At each price better than the final one the sequence is: displayed interest and "
+        "responses; any auto-match; reserve; and all-or-none orders that fit. Customers go first "
+        "in the last two.",
         "The first group goes customers, then Priority Orders, then the others pro rata. Priority "
         "Orders are those of firms that were displayed at the initial NBO, up to that size at "
         "each price as good as it. Without `auto-match` the final price is the stop price.",
@@ -100,9 +101,9 @@ RULES = (
         "each.",
     ),
     _rule(
-        11,
+        "AIM-11",
         "(e)(1), as SR-CboeEDGX-2019-017 sets it out",
-        "At the final price the order is: customers; the initiator, for 50% of what is left "
+        "At the final price the sequence is: customers; the initiator, for 50% of what is left "
         "against one other firm or 40% against more, rounded down but at least one contract; "
         "Priority Orders; all others; and the initiator for the rest. Reserve does not trade "
         "there, and all-or-none orders never trade at the stop price.",
@@ -122,7 +123,7 @@ RULES = (
         "price.",
     ),
     _rule(
-        13,
+        "AIM-13",
         "(e)(5)",
         "With `last-priority` the initiator comes after everything at the stop price, reserve "
         "included, except all-or-none orders. It cannot be combined with `auto-match`.",
@@ -130,7 +131,7 @@ RULES = (
         "price.",
     ),
     _rule(
-        14,
+        "AIM-14",
         "(f)",
         "Two customers cross at once, with no auction, at or within the NBBO. Both are cancelled "
         "if a customer rests at that price on either side.",

@@ -31,6 +31,7 @@ class Auction(vk.Custody):
         self.running = False
         self._responses = _Responses(self)
         self._timer: vk.Timer | None = None
+        self._number = 0  # its name on the public feed
 
     @property
     def responses(self) -> list[vk.Order]:
@@ -60,6 +61,7 @@ class Auction(vk.Custody):
         self.plugin.auctions._add(self)
         terms = order.id, self.book.symbol, self.side, order.open, self.price, self.plugin.name
         exchange.emit(AuctionStarted(exchange.now, *terms, rules=self.start_rules))
+        self._announce(order.open)
         due = exchange.now + self.plugin.settings(self.book).period
         self._timer = exchange.at(due, partial(self.end, "timer"))
 
@@ -76,7 +78,13 @@ class Auction(vk.Custody):
         self.plugin.auctions._remove(self)
         exchange.timers.stop(self._timer)
         exchange.emit(AuctionEnded(exchange.now, self.order.id, reason, rules=rules))
+        self._announce(None)
         exchange.later(self._cancel_responses)
+
+    def _announce(self, qty: int | None) -> None:
+        names = self._number, self.book.symbol, self.running, self.plugin.name
+        terms = (self.side, qty, self.price) if self.running else ()
+        self.plugin.venue.announce(vk.feed.Auction(self.exchange.now, *names, *terms))
 
     def _cancel_responses(self) -> None:
         for response in self.responses:

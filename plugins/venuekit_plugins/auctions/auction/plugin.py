@@ -33,6 +33,8 @@ class Auctions(vk.Plugin):
 
     name = "auction"
     suite = "venuekit_conformance:suites/auction"
+    marks_stage = vk.Stage.RESPONSES
+    refers_to = {"time-in-force": "TIF-1", "min-qty": "MIN-1", "aon": "AON-1", "bulk": "BULK-1"}
     reasons = {
         "auction-over": "The auction ended with this response or initiating order unfilled.",
         "bad-response": "A response must have a limit, and may not be immediate or contingent.",
@@ -45,11 +47,12 @@ class Auctions(vk.Plugin):
     instructions = (vk.Instruction("auction", "Respond to this order's auction.", _AUCTION_ID),)
     events = (AuctionStarted, AuctionEnded)
     invariants = (ResponsesStayHidden,)
-    precedes = ("opening", "time-in-force", "coa", "complex")
+    precedes = ("opening", "time-in-force", "complex")
 
     def __init__(self) -> None:
         self._by_id: dict[str, Auction] = {}
         self._by_book: dict[vk.Book, list[Auction]] = {}
+        self._started = 0
 
     def find(self, id: str) -> Auction | None:
         return self._by_id.get(id)
@@ -62,6 +65,8 @@ class Auctions(vk.Plugin):
         self._by_id[auction.order.id] = auction
         self._by_book.setdefault(auction.book, []).append(auction)
         auction.plugin.watch(auction.book)
+        self._started += 1
+        auction._number = self._started
 
     def _remove(self, auction: Auction) -> None:
         del self._by_id[auction.order.id]
@@ -85,10 +90,20 @@ class Auctions(vk.Plugin):
             return vk.Refusal("unknown-auction")
         if order.side is auction.side:
             return vk.Refusal("wrong-side", auction.response_rules)
+        # These words are refused here, ahead of whatever else their own plugins might object to.
         immediate = words.get("tif") in ("ioc", "fok", "now", "opg")
         if order.limit is None or immediate or words.keys() & {"min-qty", "aon", "bulk"}:
             return vk.Refusal("bad-response", auction.response_rules)
+        order.set_traits(next(iter(auction.response_rules), ""), role="response")
         return auction.check(order)
+
+    @vk.hook
+    def vet(self, order: vk.Order) -> vk.Refusal | None:
+        """A response may not be immediate or contingent, whichever plugin has made it so."""
+        if order.min_fill or order.min_trade or not order.may_rest:
+            auction = self._by_id[order.instructions["auction"]]
+            return vk.Refusal("bad-response", auction.response_rules)
+        return None
 
     @vk.hook
     def intercept(self, order: vk.Order) -> vk.Custody:

@@ -89,7 +89,7 @@ class Match:
             start = len(plan.steps)
             if not plan.meet(self.order, contra, qty, net, "CPX-3", step):
                 continue
-            if isinstance(fill := plan.steps[-1], vk.Fill) and fill.price != net:
+            if isinstance(fill := plan.steps[start], vk.Fill) and fill.price != net:
                 plan.undo(start)  # a screen moved it off the price of these legs
                 continue
             for leg, price in zip(legs, prices, strict=True):

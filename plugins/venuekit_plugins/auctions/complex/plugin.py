@@ -22,6 +22,8 @@ class ComplexOrders(vk.Plugin):
 
     name = "complex"
     suite = "venuekit_conformance:suites/complex"
+    marks_stage = vk.Stage.PRICING
+    refers_to = {"linkage": "CPX-4"}
     rules = RULES
     reasons = {
         "bad-strategy": "The legs are too few or many, repeated, of two classes, or out of ratio.",
@@ -85,7 +87,7 @@ class ComplexOrders(vk.Plugin):
     @vk.hook(watched=True)
     def intercept(self, order: vk.Order) -> vk.Refusal | None:
         if order.min_trade and order.book in self._strategies:
-            return vk.Refusal("complex-aon", "COA-4" if "COA-4" in self.venue.rules else "CPX-4")
+            return vk.Refusal("complex-aon", "CPX-4")
         return None
 
     @vk.hook(watched=True)
@@ -145,7 +147,7 @@ class ComplexOrders(vk.Plugin):
         return list(takewhile(lambda o: side.reaches(o.price, contra), strategy.book.sides[side]))
 
     def _legs(self, command: DefineStrategy) -> tuple[Leg, ...] | vk.Refusal:
-        """CPX-1."""
+        """CPX-1. A leg must be priced at a cent or more (CPX-5), so none has signed ticks."""
         bad = vk.Refusal("bad-strategy", "CPX-1")
         if not 2 <= len(command.legs) <= MAX_LEGS:
             return bad

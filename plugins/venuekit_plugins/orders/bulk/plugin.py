@@ -29,7 +29,8 @@ RULES = (
         "BULK-3",
         vk.Source.FILING,
         "EDGX Rules 21.1(i)(1) and 21.1(l)",
-        "All of its entries are subject to Price Adjust or, if it says so, all to Cancel Back.",
+        "All of a bulk message's entries are subject to Price Adjust or, if it says so, all to "
+        "Cancel Back.",
         summary="A bulk message's entries are all repriced or, if it says so, all cancelled back.",
     ),
     vk.Rule(
@@ -43,7 +44,7 @@ RULES = (
         "BULK-5",
         vk.Source.SPECIFICATION,
         "Cboe Options BOE specification 2.10.11",
-        "Its trade-prevention modifier may only be `newest`, `oldest` or `both`.",
+        "A bulk message's trade-prevention modifier may only be `newest`, `oldest` or `both`.",
         summary="A bulk message may only use the trade-prevention modifiers newest, oldest and "
         "both.",
     ),
@@ -84,8 +85,17 @@ class BulkMessages(vk.Plugin[BulkSettings]):
 
     name = "bulk"
     suite = "venuekit_conformance:suites/bulk"
+    marks_stage = vk.Stage.TERMS
+    refers_to = {
+        "aon": "AON-5",
+        "post-only": "BULK-2",
+        "linkage": "BULK-2",
+        "cancel-back": "BULK-3",
+        "mtp": "BULK-5",
+    }
     rules = RULES
     reasons = {
+        "aon-conflict": "An all-or-none order is post-only, super-aggressive, or sent in bulk.",
         "bulk-instruction": "A bulk message must be post-only or book-only.",
         "bulk-mtp": "A bulk message may not use this trade-prevention modifier.",
         "bulk-strategy": "A bulk message may not quote a strategy.",
@@ -99,6 +109,9 @@ class BulkMessages(vk.Plugin[BulkSettings]):
     invariants = (NeverTakesFromMarketMakers,)
     defaults = BulkSettings()
 
+    def __init__(self) -> None:
+        self._harmless: set[frozenset[str]] = set()  # sets of instructions that have passed `vet`
+
     @vk.command(FORM)
     def receive(self, message: Bulk) -> None:
         if (refusal := self._check(message)) is not None:
@@ -111,7 +124,7 @@ class BulkMessages(vk.Plugin[BulkSettings]):
     def admit(self, order: vk.Order) -> vk.Refusal | None:
         if order.limit is None:
             return vk.Refusal("bad-price", "BULK-1")
-        if order.book.ticks.signed:
+        if order.book.is_strategy:
             return vk.Refusal("bulk-strategy", "BULK-1")
         if "book-only" in order.instructions and not (
             order.capacity == vk.Capacity.MARKET_MAKER
@@ -119,6 +132,14 @@ class BulkMessages(vk.Plugin[BulkSettings]):
         ):
             return vk.Refusal("not-appointed", "BULK-2")
         order.set_traits("BULK-3", may_reprice="cancel-back" not in order.instructions)
+        order.set_traits("BULK-1", role="quote")
+        return None
+
+    @vk.hook
+    def vet(self, order: vk.Order) -> vk.Refusal | None:
+        """AON-5, for whatever order type fills whole."""
+        if order.min_trade:
+            return vk.Refusal("aon-conflict", "AON-5" if "aon" in self.venue.plugins else "BULK-1")
         return None
 
     @vk.hook
@@ -140,6 +161,23 @@ class BulkMessages(vk.Plugin[BulkSettings]):
             return vk.Refusal("bulk-instruction", "BULK-2")
         if words.get("mtp") in ("smallest", "decrement"):
             return vk.Refusal("bulk-mtp", "BULK-5")
+        return self._vet_instructions(message)
+
+    def _vet_instructions(self, message: Bulk) -> vk.Refusal | None:
+        """Try one entry, so that a message which is all-or-none by its traits is rejected whole."""
+        if (words := frozenset(message.instructions)) in self._harmless:
+            return None
+        for quote in message.quotes:
+            book = self.exchange.find(quote.series)
+            for side, interest in (vk.Side.BUY, quote.bid), (vk.Side.SELL, quote.offer):
+                if book is None or interest is None:
+                    continue
+                trial = self.exchange.prepare(self._entry(message, "", book, side, interest), book)
+                if isinstance(trial, vk.Order):
+                    self._harmless.add(words)
+                    return None
+                if trial.reason == "aon-conflict":
+                    return trial
         return None
 
     def _update(self, message: Bulk, quote: Quote) -> None:
@@ -150,7 +188,9 @@ class BulkMessages(vk.Plugin[BulkSettings]):
         for side, name, interest in sides:
             id = f"{message.firm or message.id}.{quote.series.upper()}.{name}"
             if book is None:
-                self.exchange.reject(id, vk.Refusal("unknown-series", "BULK-6"))
+                firm, capacity = message.firm or message.id, message.capacity or "firm"
+                entry = vk.NewOrder(id, quote.series, side, 0, None, firm, capacity)
+                self.exchange.reject(id, vk.Refusal("unknown-series", "BULK-6"), entry)
             elif (order := self._displace(message, id, book, side, interest)) is not None:
                 fresh.append(order)
         for order in fresh:
@@ -169,22 +209,30 @@ class BulkMessages(vk.Plugin[BulkSettings]):
             if old is not None:
                 exchange.cancel(old, "pulled", "BULK-1")
             return None
-        appointed = self.venue.appointed(firm, book.option_class)
-        capacity = message.capacity or ("market-maker" if appointed else "firm")
-        words = {**message.instructions, "bulk": True}
-        terms = interest.price, capacity, words
+        entry = self._entry(message, id, book, side, interest)
         if (
             old
-            and terms == (old.limit, old.capacity, old.instructions)
+            and (entry.price, entry.capacity, entry.instructions)
+            == (old.limit, old.capacity, old.instructions)
             and 0 < interest.qty <= old.open
         ):
             if interest.qty < old.open:
                 exchange.replace(vk.Replace(id, old.filled + interest.qty, old.limit))
             return None
-        entry = vk.NewOrder(id, None, side, interest.qty, interest.price, firm, capacity, words)
         if isinstance(new := exchange.prepare(entry, book, old), vk.Refusal):
-            exchange.reject(id, new)
+            exchange.reject(id, new, entry)
             return None
         if old is not None:
             exchange.cancel(old, "requoted", "BULK-6")
         return new
+
+    def _entry(
+        self, message: Bulk, id: str, book: vk.Book, side: vk.Side, interest: vk.Interest
+    ) -> vk.NewOrder:
+        firm = message.firm or message.id
+        appointed = self.venue.appointed(firm, book.option_class)
+        capacity = message.capacity or ("market-maker" if appointed else "firm")
+        words = {**message.instructions, "bulk": True}
+        return vk.NewOrder(
+            id, book.symbol, side, interest.qty, interest.price, firm, capacity, words
+        )

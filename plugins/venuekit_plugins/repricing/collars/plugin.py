@@ -37,12 +37,12 @@ class _WaitItsTurn(vk.Custody):
 
 
 def _is_quote(order: vk.Order) -> bool:
-    return "bulk" in order.instructions and order.capacity == vk.Capacity.MARKET_MAKER
+    return order.role == "quote" and order.capacity == vk.Capacity.MARKET_MAKER
 
 
 def _may_be_collared(order: vk.Order) -> bool:
-    """COL-2. An auction's response is not an order for the book."""
-    contingent = not order.may_rest or order.min_fill or "auction" in order.instructions
+    """COL-2. A response is not an order for the book, and the rules need prices above zero."""
+    contingent = not order.may_rest or order.min_fill or order.role == "response"
     return order.may_take and not (contingent or _is_quote(order) or order.book.ticks.signed)
 
 
@@ -51,6 +51,8 @@ class Collars(Linked[CollarSettings]):
 
     name = "collars"
     suite = "venuekit_conformance:suites/collars"
+    marks_stage = vk.Stage.PRICING
+    refers_to = {"routing": "COL-6"}
     rules = RULES
     reasons = {
         "no-available-interest": "A collared market order has no displayed interest to go by.",

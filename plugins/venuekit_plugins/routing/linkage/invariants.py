@@ -36,7 +36,7 @@ class NoTradeThrough(vk.Invariant["Linkage"]):
         self._crossed.clear()
 
     def _check(self, orders: list[vk.Order], sides: tuple[vk.Side, ...], price: vk.Price) -> None:
-        if not orders or any(word in o.instructions for o in orders for word in ("iso", "aim")):
+        if not orders or any("iso" in o.instructions or o.role == "paired" for o in orders):
             return
         order = orders[0]
         if not self.venue.enabled(self.plugin, order.book.option_class):

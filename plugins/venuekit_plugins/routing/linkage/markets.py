@@ -64,15 +64,17 @@ class Report:
     fills: tuple[vk.Interest, ...] = field(validator=validators.instance_of(tuple))
     quote: vk.Interest | None
 
-    def _is_valid_for(self, order: RoutedOrder) -> bool:
-        """Is this something that could have happened to that order?"""
-        numbers = [n for i in (*self.fills, self.quote) if i is not None for n in (i.qty, i.price)]
-        if not all(type(number) is int and number >= 0 for number in numbers):
-            return False
+    def _is_valid_for(self, order: RoutedOrder, *, signed: bool) -> bool:
+        """Could this have happened to that order? Only a `signed` series trades at zero or less."""
+        for interest in filter(None, (*self.fills, self.quote)):
+            if type(interest.qty) is not int or type(interest.price) is not int:
+                return False
+            if interest.qty < 0 or (interest.price < 0 and not signed):
+                return False
         filled = sum(fill.qty for fill in self.fills)
         sized = filled in (0, order.qty) if order.whole else filled <= order.qty
         return sized and all(
-            fill.qty and fill.price and order.side.reaches(order.price, fill.price)
+            fill.qty and (fill.price or signed) and order.side.reaches(order.price, fill.price)
             for fill in self.fills
         )
 
@@ -106,7 +108,7 @@ class VenueMarket:
             raise vk.InputError(f"the venue {venue.name} needs time-in-force to serve as a market")
         self.name = name
         self.venue = venue
-        self._ids = (f"routed-{number}" for number in count(1))
+        self._numbers = count(1)
 
     def quote(self, series: str) -> Away:
         """The command that tells a venue this market's current quote."""
@@ -116,7 +118,8 @@ class VenueMarket:
         return Away(self.name, bbo.bid, bbo.offer, series)
 
     def execute(self, order: RoutedOrder) -> Report:
-        id = next(id for id in self._ids if id not in self.venue.exchange.orders)
+        ids = (f"routed-{number}" for number in self._numbers)
+        id = next(id for id in ids if id not in self.venue.exchange.orders)
         words: dict[str, object] = {"tif": "fok" if order.whole else "ioc"}
         if "linkage" in self.venue.plugins:
             words["book-only"] = True

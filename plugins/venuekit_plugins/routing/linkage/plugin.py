@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import cached_property, partial
-from itertools import count
 from typing import TYPE_CHECKING, ClassVar, TypeVar
 
 import venuekit as vk
@@ -56,6 +55,8 @@ class Linkage(vk.Plugin):
 
     name = "linkage"
     suite = "venuekit_conformance:suites/linkage"
+    marks_stage = vk.Stage.PROTECTION
+    refers_to = {"time-in-force": "TIF-1"}  # a `VenueMarket` sends immediate orders
     rules = RULES
     reasons = {
         "bad-quote": "An away quote has a negative size or price, or is for a strategy.",
@@ -72,7 +73,8 @@ class Linkage(vk.Plugin):
         self._quotes: dict[tuple[vk.Book, int], list[AwayQuote]] = {}
         self._latencies: dict[str, int] = {}
         self._markets: dict[str, AwayMarket] = {}
-        self._serials = count()
+        self._serial = 0
+        self._report_rules: tuple[str, ...] = ()
 
     def quotes(self, book: vk.Book, side: vk.Side) -> list[AwayQuote]:
         """The away bids, or offers: best first, then oldest first."""
@@ -95,6 +97,10 @@ class Linkage(vk.Plugin):
         """Send what is routed to `name` to this market, in place of the simulation."""
         self._markets[name.upper()] = market
 
+    def cite_in_reports(self, *rules: str) -> None:
+        """Name these rules in whatever other markets fill or return."""
+        self._report_rules += rules
+
     def send(
         self, order: vk.Order, to: AwayQuote, qty: int, back: Callable[[], None], *rules: str
     ) -> None:
@@ -114,13 +120,15 @@ class Linkage(vk.Plugin):
             self.exchange.unlisted(away.series or away.market, away)
             return
         market, sides = away.market.upper(), {vk.Side.BUY: away.bid, vk.Side.SELL: away.offer}
-        if book.ticks.signed or any(q and min(q.qty, q.price) < 0 for q in sides.values()):
+        quoted = [interest for interest in sides.values() if interest is not None]
+        negative = any(q.qty < 0 or (q.price < 0 and not book.ticks.signed) for q in quoted)
+        if book.is_strategy or negative:
             self.exchange.reject(market, vk.Refusal("bad-quote"))
             return
         if away.latency is not None:
             self._latencies[market] = away.latency
         for side, interest in sides.items():
-            self._post(book, side, market, interest, next(self._serials))
+            self._post(book, side, market, interest, self._next_serial())
 
     @vk.hook
     def admit(self, order: vk.Order) -> None:
@@ -141,7 +149,7 @@ class Linkage(vk.Plugin):
     ) -> vk.At | None:
         """Protect the resting order too, and say which exception lets a trade through."""
         book, side, iso = resting.book, resting.side, "iso" in incoming.instructions
-        if book.ticks.signed:
+        if book.is_strategy:
             return None  # a strategy has no national market
         rules: tuple[str, ...] = ()
         if not (resting.shown and resting.display_price == price):
@@ -167,11 +175,15 @@ class Linkage(vk.Plugin):
             return vk.Refusal("would-lock", ("LINK-2", *order.why("may_route")))
         return None
 
+    def _next_serial(self) -> int:
+        self._serial += 1
+        return self._serial - 1
+
     def _post(
         self, book: vk.Book, side: vk.Side, market: str, quote: vk.Interest | None, serial: int
     ) -> None:
         quotes = [other for other in self.quotes(book, side) if other.market != market]
-        if quote is not None and quote.qty and quote.price:
+        if quote is not None and quote.qty and (quote.price or book.ticks.signed):
             quotes.append(AwayQuote(market, quote.qty, quote.price, serial))
         self._quotes[book, side] = sorted(quotes, key=lambda q: (-side * q.price, q.serial))
         self.watch(book)
@@ -184,10 +196,9 @@ class Linkage(vk.Plugin):
         quote = next((q for q in self.quotes(book, contra) if q.market == name), None)
         report = self._markets.get(name, QuotedMarket(quote)).execute(routed)
         unfilled = routed.qty - sum(fill.qty for fill in report.fills)
-        if not report._is_valid_for(routed):
+        if not report._is_valid_for(routed, signed=book.ticks.signed):
             raise ValueError(f"{name} answered {routed} with {report}")
-        rules = ("ROUTE-4",) if "ROUTE-4" in self.venue.rules else ()
-        plan = vk.Plan()
+        plan, rules = vk.Plan(), self._report_rules
         for fill in report.fills:
             plan.add(vk.Fill(order, None, fill.qty, fill.price, rules, market=name))
         exchange.commit(plan)
@@ -196,7 +207,7 @@ class Linkage(vk.Plugin):
         if quote is not None and report.quote is not None and report.quote.price == quote.price:
             self._post(book, contra, name, report.quote, quote.serial)
         else:
-            self._post(book, contra, name, report.quote, next(self._serials))
+            self._post(book, contra, name, report.quote, self._next_serial())
         back()
 
 

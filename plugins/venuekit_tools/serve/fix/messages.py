@@ -82,10 +82,10 @@ def _fix42_fields(order: ClientOrder, exec_type: str) -> dict[int, str]:
 
 
 class Messages:
-    """With no `line`, as during a replay, nothing is sent."""
+    """With no `sender`, as during a replay, nothing is sent."""
 
     def __init__(self, epoch_time: Callable[[], int]) -> None:
-        self.line: Sender | None = None
+        self.sender: Sender | None = None
         self._epoch_time = epoch_time
         self._run = f"{time.time_ns() // 1000:X}"  # keeps ExecIDs unique across restarts
         self._serials = count(1)
@@ -94,7 +94,7 @@ class Messages:
         self, order: ClientOrder, exec_type: str, extra: dict[int, str] | None = None
     ) -> None:
         """An ExecutionReport. `exec_type` is that of FIX 4.4."""
-        if self.line is None:
+        if self.sender is None:
             return
         fields = {
             Tag.ORDER_ID: "NONE" if order.ended == OrdStatus.REJECTED else order.id,
@@ -120,7 +120,7 @@ class Messages:
             fields[Tag.MULTI_LEG_REPORTING_TYPE] = MultiLegReportingType.MULTI_LEG_SECURITY
         if extra:
             fields |= extra
-        if self.line.version(order.client) == FIX42:
+        if self.sender.version(order.client) == FIX42:
             fields |= _fix42_fields(order, exec_type)
         self._send(order.client, MsgType.EXECUTION_REPORT, list(fields.items()))
 
@@ -177,7 +177,7 @@ class Messages:
 
     def auction_notice(self, auction_id: str, auction: AuctionStarted, legs: str) -> None:
         """A QuoteRequest to every client that is logged on. It names no client and no order."""
-        if self.line is None:
+        if self.sender is None:
             return
         price = None if auction.price is None else vk.format_price(auction.price)
         fields = [(Tag.QUOTE_REQ_ID, auction_id), (Tag.AUCTION_ID, auction_id)]
@@ -190,12 +190,12 @@ class Messages:
             (Tag.SIDE, _side(auction.side)),
             (Tag.ORDER_QTY, str(auction.qty)),
         ]
-        for client in self.line.logged_on():
-            if price is None or self.line.version(client) == FIX42:
+        for client in self.sender.logged_on():
+            if price is None or self.sender.version(client) == FIX42:
                 self._send(client, MsgType.QUOTE_REQUEST, fields)
             else:
                 self._send(client, MsgType.QUOTE_REQUEST, [*fields, (Tag.PRICE, price)])
 
     def _send(self, client: str, msg_type: str, fields: Fields) -> None:
-        if self.line is not None:
-            self.line.send(client, msg_type, fields)
+        if self.sender is not None:
+            self.sender.send(client, msg_type, fields)

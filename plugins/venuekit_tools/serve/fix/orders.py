@@ -129,7 +129,7 @@ class Translator:
 
     def keeps_instructions(self, order: vk.Order) -> bool:
         """A replace may repeat an order's instructions, or leave them out, but not change them."""
-        parsed = self._parse_instructions("buy A 1@1", ("capacity",), order.book.ticks.signed)
+        parsed = self._parse_instructions("buy A 1@1", ("capacity",), order.book.is_strategy)
         return all(
             order.instructions.get(name) == value or order.why(name)  # a rule reworded it
             for name, value in parsed.instructions.items()
@@ -206,7 +206,7 @@ class Translator:
         series = book.symbol if book else order.series or "[N/A]"
         names = order.id, order.id.partition(":")[2], symbol or order.series or series, series
         terms = order.side, order.qty, order.price, side * order.side
-        return ClientOrder(self._client, *names, *terms, multileg=bool(book and book.ticks.signed))
+        return ClientOrder(self._client, *names, *terms, multileg=bool(book and book.is_strategy))
 
 
 def _contra_parties(agency: Body, contra: Body) -> list[tuple[str, int]]:

@@ -25,6 +25,7 @@ class Reporter:
         self._legs = legs
         self._auctions: dict[str, str] = {}  # public ids, by the id of the order
         self._started = 0
+        self._delayed: dict[tuple[str, int], list[Request | None]] = {}  # by id and due time
         self._handlers: dict[type, Callable[[ClientOrder, Any], None]] = {
             vk.Rejected: self._refused,
             vk.Rested: self._priced,
@@ -40,6 +41,26 @@ class Reporter:
         )
 
     def follow(self, request: Request | None, events: list[vk.Event]) -> None:
+        """A command that a gate delayed has its events later, among those of a wait."""
+        start = 0
+        for index, event in enumerate(events):
+            if isinstance(event, vk.CommandDelayed):
+                self._delayed.setdefault((event.id, event.until), []).append(request)
+                self._await(request)
+                request = None
+            elif isinstance(event, vk.CommandResumed):
+                self._follow_one(request, events[start:index])
+                start, waiting = index, self._delayed[event.id, event.time]
+                request = waiting.pop(0)
+                if not waiting:
+                    del self._delayed[event.id, event.time]
+        self._follow_one(request, events[start:])
+
+    def _await(self, request: Request | None) -> None:
+        if request is not None and request.amendment is not None:
+            self._follow_one(request, [])
+
+    def _follow_one(self, request: Request | None, events: list[vk.Event]) -> None:
         new = {order.id: order for order in request.orders} if request else {}
         amended = self.orders.get(request.amendment.id) if request and request.amendment else None
         if request is not None and amended is not None:

@@ -1,7 +1,6 @@
 """The hooks, in the order of an order's life. A hook may take any subset of its arguments."""
 
-from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Protocol
 
 import pluggy
 
@@ -9,15 +8,32 @@ from venuekit.kernel.answers import At, Custody, Prevent, Refusal, Rest
 from venuekit.kernel.book import Book, State
 from venuekit.kernel.commands import Command
 from venuekit.kernel.orders import Order
+from venuekit.kernel.plan import Allocation, Fill, Plan
 from venuekit.kernel.prices import Price
-
-if TYPE_CHECKING:
-    from venuekit.kernel.plan import Allocation, Plan
+from venuekit.market.delays import Delay
 
 hookspec = pluggy.HookspecMarker("venuekit")
 
 
 class Specs(Protocol):
+    @hookspec
+    def start_up(self) -> None:
+        """The venue has been assembled.
+
+        Called: once, before its first command, even if the plugin is not enabled. Not for a fork.
+        Answers: none; all are told.
+        May: act through the exchange, set timers, and observe the venue.
+        """
+
+    @hookspec
+    def gate(self, command: Command) -> Refusal | Delay | Command | None:
+        """Is the command to be refused, delayed or rewritten?
+
+        Called: for every command given to the venue, before anything else sees it.
+        Answers: later gates see a rewritten command, and a delayed one when its time comes.
+        May: act through the exchange. A wait cannot be delayed, or turned into anything else.
+        """
+
     @hookspec
     def translate(self, command: Command) -> Command | None:
         """Does this command mean another?
@@ -34,6 +50,15 @@ class Specs(Protocol):
         Called: before it is accepted, and again for a replace that arrives anew.
         Answers: any refusal wins.
         May: call `order.set_traits` and `order.reword`, and change nothing else.
+        """
+
+    @hookspec
+    def vet(self, order: Order) -> Refusal | None:
+        """Is the order valid, now that every plugin has given it its traits?
+
+        Called: after every `admit`, if none refused it.
+        Answers: any refusal wins.
+        May: change nothing.
         """
 
     @hookspec
@@ -55,7 +80,7 @@ class Specs(Protocol):
         """
 
     @hookspec
-    def match(self, order: Order, plan: "Plan") -> bool | None:
+    def match(self, order: Order, plan: Plan) -> bool | None:
         """Is there interest beyond the book, or another way through it?
 
         Called: when an order that may take is matched, before the kernel walks the book.
@@ -67,13 +92,13 @@ class Specs(Protocol):
     def bound(self, order: Order) -> At | None:
         """How far may the order trade here, now?
 
-        Called: whenever a plan takes from the book, and by `Exchange.reach`.
+        Called: whenever a plan takes from the book, and by `venuekit.reach`.
         Answers: the tightest wins.
         May: change nothing.
         """
 
     @hookspec
-    def allocate(self, allocation: "Allocation") -> None:
+    def allocate(self, allocation: Allocation) -> None:
         """Who gets what, in one tier at one price?
 
         Called: for each tier that an order reaches.
@@ -83,13 +108,22 @@ class Specs(Protocol):
 
     @hookspec
     def screen(
-        self, incoming: Order, resting: Order, price: Price, plan: "Plan"
+        self, incoming: Order, resting: Order, price: Price, plan: Plan
     ) -> At | Prevent | None:
         """These two meet. Do they trade, and at what price?
 
         Called: before each trade is planned, if the hook applies to either order.
         Answers: the first `Prevent` wins. An `At` changes the price that later hooks see.
         May: change nothing.
+        """
+
+    @hookspec
+    def planned(self, fill: Fill, plan: Plan) -> None:
+        """A trade has been planned. Should anything happen before the next one?
+
+        Called: after each trade that `take` or `meet` adds, if the hook applies to either order.
+        Answers: none; all are told. The plan may still be undone, or never committed.
+        May: count with `plan.tally`, and `plan.add` a `Cut` of any order. Nothing else.
         """
 
     @hookspec
@@ -145,19 +179,3 @@ class Specs(Protocol):
         Answers: none; all are told.
         May: act through the exchange.
         """
-
-
-class Hooks(Protocol):
-    """For each hook's name, the implementations that apply, in call order."""
-
-    def __getattr__(self, name: str) -> tuple[Callable[..., Any], ...]: ...
-
-
-class Wiring(Protocol):
-    """A class's plugins, bound. An order's tags and its book's select the hooks to call."""
-
-    capacities: Mapping[str, int]
-
-    def __getitem__(self, tags: int, /) -> Hooks: ...
-    def tag(self, instructions: Mapping[str, Any]) -> int | Refusal: ...
-    def misanswered(self, hook: Callable[..., Any], answer: object) -> Exception: ...

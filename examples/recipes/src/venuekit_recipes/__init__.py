@@ -1,0 +1,1 @@
+"""Four small plugins that use only venuekit's public API."""
