@@ -2,7 +2,7 @@
 
 import inspect
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import get_type_hints
 
@@ -23,17 +23,25 @@ DOCS = Path(__file__).parent
 NOTICE = "<!-- Written by docs/generate.py. Change the declarations, not this page. -->\n"
 RULEBOOK = """# Rulebook
 
+Each plugin's page gives its rules, its settings and an example. It also links to the plugin's source
+and its suite, which is where to [change a rule](../../CONTRIBUTING.md#changing-a-rule).
+
 Rules are written for a buy, and a sell mirrors them. A customer is a Priority Customer, and away
-means on another exchange. Each rule has one of three sources.
+means on another exchange. The [glossary](../concepts.md#glossary) has the trade's other words.
+Each rule has one of three sources.
 
 | Source | Meaning |
 |---|---|
-| Filing | Stated in a 2019 SEC filing: SR-CboeEDGX-2019-007 (AIM), SR-CboeEDGX-2019-017 (all-or-none), SR-CboeEDGX-2019-034 (bulk messages) or SR-NYSEAMER-2019-30 (collars). The citation is the exchange rule that the filing gives |
-| Specification | From an exchange's technical specification or product pages, or the LULD Plan |
+| Filing | Stated in a 2019 SEC filing: SR-CboeEDGX-2019-007 (the Automated Improvement Mechanism), SR-CboeEDGX-2019-017 (all-or-none), SR-CboeEDGX-2019-034 (bulk messages) or SR-NYSEAMER-2019-30 (collars). The citation is the exchange rule that the filing gives |
+| Specification | From an exchange's technical specification or product pages, or the Limit Up-Limit Down Plan |
 | Assumed | The text is silent, so this is venuekit's reading and not the exchange's word |
 
 A rule from a filing or specification may have assumed clauses too, and its page sets them apart.
 """  # noqa: E501
+READING = (
+    "Rules are written for a buy, and a sell mirrors them. Each starts with the sentence that\n"
+    "`--explain` prints. The [glossary](../concepts.md#glossary) spells out the abbreviations.\n"
+)
 
 
 def built_in() -> list[installed.PluginClass]:
@@ -59,16 +67,20 @@ def table(headings: str, rows: Iterable[Iterable[str]]) -> Iterator[str]:
 
 def reference() -> Iterator[str]:
     plugins = built_in()
-    yield "# Reference\n\n## Commands\n"
+    yield "# Reference\n"
+    yield "Every word of a [script](scripts.md), and the plugin that supplies it. The"
+    yield "[glossary](concepts.md#glossary) spells out the abbreviations.\n"
+    yield "## Commands\n\nCapitals stand for a value, and brackets hold what may be left out.\n"
     forms = [(form, KERNEL) for form in builtin.FORMS]
     forms += [(form, plugin.name) for plugin in plugins for form, _ in plugin.commands()]
     yield from table("Command | Plugin | Meaning", ((f"`{f.usage}`", p, f.help) for f, p in forms))
-    yield "## Order instructions\n"
+    yield "## Order instructions\n\nThese follow an order's price, as in `buy A 5@1.10 aon`.\n"
     words = [(word, p.name) for p in plugins for word in p.instructions if not word.internal]
     yield from table(
         "Instruction | Plugin | Meaning", ((f"`{w.usage}`", p, w.help) for w, p in words)
     )
-    yield "## Events\n\nEach also has `event` and `time`. One with `?` is left out when empty.\n"
+    yield "## Events\n\n[Scripts](scripts.md#expected-events) says what each event means."
+    yield "Each also has `event` and `time`. A field with `?` is left out when it is empty.\n"
     kinds = [(event, KERNEL) for event in events.BUILTIN]
     kinds += [(event, plugin.name) for plugin in plugins for event in plugin.events]
     yield from table(
@@ -88,7 +100,10 @@ def _fields(event: type) -> str:
 
 def hooks() -> Iterator[str]:
     yield "# Hooks\n"
-    yield "These follow an order's life. A hook may take any subset of its arguments."
+    yield "A hook is a method that the kernel calls on a plugin. They are listed here in the order"
+    yield "of [an order's life](concepts.md#an-orders-life). A method may leave out any argument"
+    yield "that it does not need. **Answers** says how several plugins' answers combine, and"
+    yield "**May** says what the method is allowed to change."
     yield "[Writing a plugin](plugins.md) says which orders a hook is called for.\n"
     for name in HOOKS:
         spec = getattr(Specs, name)
@@ -147,11 +162,31 @@ def _rules(rules: Iterable[vk.Rule]) -> Iterator[str]:
         yield f"*{source}{joint + rule.citation if rule.citation else ''}.*\n"
 
 
+def _link(path: str) -> str:
+    """A link from a rulebook page to a path in the repository."""
+    return f"[`{path}`](../../{path})"
+
+
+def _source(plugin: installed.PluginClass) -> str:
+    """The plugin's module or, if it has a package to itself, that package's modules."""
+    module = Path("plugins", *plugin.__module__.split(".")).with_suffix(".py")
+    if module.name != "plugin.py":
+        return _link(module.as_posix())
+    folder = module.parent.as_posix()
+    names = sorted(path.name for path in (DOCS.parent / folder).glob("[!_]*.py"))
+    files = ", ".join(f"[`{name}`](../../{folder}/{name})" for name in names)
+    return f"{_link(f'{folder}/')}: {files}"
+
+
+def _suite(name: str) -> str:
+    return _link(f"conformance/venuekit_conformance/suites/{name}/")
+
+
 def rulebook_page(plugin: installed.PluginClass) -> Iterator[str]:
     yield f"# {plugin.name}\n\n{_summary(plugin)}\n"
     venues = [v for v in installed.names(installed.VENUES) if plugin.name in load_spec(v).names]
     facts = {
-        "In": venues,
+        "In the venues": venues,
         "Requires": plugin.requires,
         "Conflicts with": plugin.conflicts,
         "Instructions": [word.usage for word in plugin.instructions if not word.internal],
@@ -159,7 +194,8 @@ def rulebook_page(plugin: installed.PluginClass) -> Iterator[str]:
         "Reason codes": plugin.reasons,
     }
     yield from (f"- {fact}: `{'`, `'.join(words)}`" for fact, words in facts.items() if words)
-    yield "\n## Rules\n" if plugin.rules else ""
+    yield f"- Source: {_source(plugin)}\n- Suite: {_suite(plugin.name)}"
+    yield f"\n## Rules\n\n{READING}" if plugin.rules else ""
     yield from _rules(plugin.rules)
     if plugin.invariants:
         yield "## Invariants\n"
@@ -169,22 +205,34 @@ def rulebook_page(plugin: installed.PluginClass) -> Iterator[str]:
 
 
 def kernel_page() -> Iterator[str]:
-    yield "# kernel\n\nWhat every venue does, whatever its plugins.\n\n## Rules\n"
+    yield "# kernel\n\nWhat every venue does, whatever its plugins.\n"
+    yield f"- Source: {_link('core/venuekit/kernel/')}"
+    yield f"- The rules' wording: {_link('core/venuekit/plugin/rules.py')}"
+    yield f"- Suite: {_suite(KERNEL)}\n\n## Rules\n\n{READING}"
     yield from _rules(KERNEL_RULES)
     yield from _example(KERNEL)
+
+
+def _ids(rules: Sequence[vk.Rule]) -> str:
+    """Such as `COL-1 to COL-14`."""
+    return " to ".join(dict.fromkeys(rule.id for rule in (*rules[:1], *rules[-1:])))
 
 
 def rulebook_index() -> Iterator[str]:
     yield RULEBOOK
     pages = [(KERNEL, "What every venue does.", KERNEL_RULES)]
     pages += [(plugin.name, _summary(plugin), plugin.rules) for plugin in built_in()]
+    every = [rule for _, _, rules in pages for rule in rules]
+    wholly = sum(rule.source is vk.Source.ASSUMED for rule in every)
+    partly = sum(rule.source is not vk.Source.ASSUMED and bool(rule.assumed) for rule in every)
+    yield f"Of the {len(every)} rules, {wholly} are wholly assumed and {partly} partly assumed.\n"
     yield from table(
-        "Plugin | | Rules | Wholly assumed",
+        "Plugin | Purpose | Rules | Wholly assumed",
         (
             (
                 f"[{name}]({name}.md)",
                 summary,
-                str(len(rules)),
+                _ids(rules),
                 ", ".join(rule.id for rule in rules if rule.source is vk.Source.ASSUMED),
             )
             for name, summary, rules in pages
