@@ -1,13 +1,9 @@
 """Every example in the docs and in examples/ runs, and the generated pages are current."""
 
 import json
-import os
 import re
 import runpy
-import shlex
 import subprocess
-import sys
-from pathlib import Path
 from subprocess import PIPE
 
 import pytest
@@ -19,6 +15,9 @@ from venuekit_conformance import discovery
 from venuekit_conformance.runner import Status, run_case
 
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
+README = (ROOT / "README.md").read_text("utf-8")
+OUTPUTS = runpy.run_path(str(ROOT / "docs/outputs.py"))
+commands = OUTPUTS["commands"]
 
 
 def blocks(language):
@@ -59,32 +58,54 @@ def test_example_script_is_a_passing_case(path):
     assert_pass(discovery.cases([path]))
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", prose(page), re.M)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def prose(page):
+    return re.sub(r"^```.*?^```", "", page.read_text("utf-8"), flags=re.M | re.S)
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
-        assert (page.parent / target).exists(), target
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(page)):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
 
 
-def commands(text):
-    """The venuekit commands in a shell example. Those that install things are CI's to run."""
-    for line in text.replace("\\\n", " ").splitlines():
-        for command in line.split(" && "):
-            words = shlex.split(command, comments=True)
-            if words and Path(words[0]).name == "venuekit":
-                yield words[1:], 1 if "# exits 1" in line else 0
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_paths_that_a_page_names_exist(page):
+    tops = "core|plugins|conformance|tests|docs|examples|benchmarks|mutation"
+    for path in re.findall(rf"[` ]((?:{tops})/[\w./-]*)[` ]", prose(page)):
+        assert (ROOT / path.rstrip(".")).exists(), path
 
 
-@pytest.mark.parametrize(
-    "text",
-    [b for b in blocks("sh") if not b.id.startswith("tutorial") and any(commands(*b.values))],
-)
+def test_the_architecture_page_names_every_folder_of_the_source():
+    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    for top in "core", "plugins", "conformance":
+        for module in ROOT.glob(f"{top}/*/*/__init__.py"):
+            assert f"`{module.parent.relative_to(ROOT).as_posix()}/`" in page
+
+
+def test_the_readme_lists_every_page():
+    for page in ROOT.glob("docs/*.md"):
+        assert f"](docs/{page.name})" in README.partition("## Manual")[2]
+
+
+def needs_running(block):
+    """The tutorial has its own test, and so has a command whose output follows it."""
+    (text,) = block.values
+    shown = any(f"{text}```\n\n{OUTPUTS['MARK']}" in page.read_text("utf-8") for page in PAGES)
+    return any(commands(text)) and not shown and not block.id.startswith("tutorial")
+
+
+@pytest.mark.parametrize("text", list(filter(needs_running, blocks("sh"))))
 def test_commands_in_the_docs_run(text, tmp_path):
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    options = {"cwd": tmp_path, "env": os.environ | {"PATH": path}, "text": True}
-    for words, status in commands(text):
-        program = [sys.executable, "-m", "venuekit", *words]
-        if words[0] != "serve":
+    options = OUTPUTS["as_in_a_clone"](tmp_path)
+    for program, status in commands(text):
+        if "serve" not in program:
             done = subprocess.run(program, capture_output=True, timeout=120, **options)
             assert done.returncode == status, done.stdout + done.stderr
             continue
@@ -95,6 +116,20 @@ def test_commands_in_the_docs_run(text, tmp_path):
         assert first.startswith("listening on 127.0.0.1:")
 
 
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if OUTPUTS["MARK"] in p.read_text("utf-8")], ids=lambda p: p.name
+)
+def test_output_in_the_docs_is_what_the_commands_print(page):
+    text = page.read_text("utf-8")
+    assert text == OUTPUTS["with_real_output"](text), "run python docs/outputs.py"
+
+
+def test_the_readme_shows_the_whole_output_of_its_first_command(tmp_path):
+    program, _ = next(commands(README.partition("```sh\n")[2].partition("```")[0]))
+    output = subprocess.check_output(program, **OUTPUTS["as_in_a_clone"](tmp_path))
+    assert f"\n```vk\n{output}```\n" in README
+
+
 @pytest.mark.parametrize("text", blocks("csv"))
 def test_order_file_in_the_docs_replays(text, cli, write):
     summary = json.loads(cli("replay", write("orders.csv", text), "--json").stdout)
@@ -102,7 +137,7 @@ def test_order_file_in_the_docs_replays(text, cli, write):
 
 
 def test_the_readme_is_short():
-    assert len((ROOT / "README.md").read_text("utf-8").splitlines()) < 150
+    assert len(README.splitlines()) < 150
 
 
 def test_generated_pages_are_current():
@@ -112,12 +147,14 @@ def test_generated_pages_are_current():
         assert path.read_text("utf-8") == text, "run python docs/generate.py"
 
 
-def test_the_readme_names_just_the_rules_that_are_assumed(cli):
-    rules = map(json.loads, cli("rules", "--json").stdout.splitlines())
-    paragraph = (ROOT / "README.md").read_text("utf-8").partition("**Some rules are assumed**")[2]
-    named = {
+def test_the_readme_counts_and_names_the_rules_that_are_assumed(cli):
+    rules = [json.loads(line) for line in cli("rules", "--json").stdout.splitlines()]
+    wholly = {rule["rule"] for rule in rules if rule["source"] == "assumed"}
+    at_all = wholly | {rule["rule"] for rule in rules if rule["assumed"]}
+    assert f"{len(at_all)} of the {len(rules)} rules are wholly or partly assumed" in README
+    listed = README.partition(f"These {len(wholly)} are wholly assumed:")[2].partition(".")[0]
+    assert wholly == {
         f"{family}-{number}"
-        for family, numbers in re.findall(r"([A-Z]+)-([\d, ]+)", paragraph.partition("Many")[0])
+        for family, numbers in re.findall(r"([A-Z]+)-([\d, ]+)", listed)
         for number in re.findall(r"\d+", numbers)
     }
-    assert named == {rule["rule"] for rule in rules if rule["source"] == "assumed"}
