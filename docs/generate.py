@@ -188,6 +188,7 @@ def rulebook_page(plugin: installed.PluginClass) -> Iterator[str]:
     facts = {
         "In the venues": venues,
         "Requires": plugin.requires,
+        "Reads the words of": [f"{name} ({rule})" for name, rule in plugin.refers_to.items()],
         "Conflicts with": plugin.conflicts,
         "Instructions": [word.usage for word in plugin.instructions if not word.internal],
         "Commands": [form.usage for form, _ in plugin.commands()],

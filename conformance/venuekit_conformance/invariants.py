@@ -158,15 +158,12 @@ class FeedRebuildsTheBook(vk.Invariant[None]):
 
     def after(self, books: Sequence[vk.Book]) -> None:
         for book in books:
-            for side, ladder in zip(vk.Side, book.sides.values(), strict=True):
-                displayed: dict[vk.Price | None, list[int]] = {}
-                for order in sorted(ladder.displayed(), key=attrgetter("stamp")):
-                    displayed.setdefault(order.display_price, []).append(order.shown)
-                rebuilt = {
-                    level.price: list(self._depth.queue(book.symbol, side, level.price).values())
-                    for level in self._depth.levels(book.symbol, side)
-                }
-                if rebuilt != displayed:
+            for ladder in book.sides.values():
+                side = ladder.side
+                by_time = sorted(ladder.displayed(), key=attrgetter("stamp"))
+                orders = sorted(by_time, key=attrgetter("display_price"), reverse=side > 0)
+                displayed = [(order.display_price, order.shown) for order in orders]
+                if (rebuilt := self._depth.orders(book.symbol, side)) != displayed:
                     self.require(False, f"{book.symbol} shows {displayed}, and the feed {rebuilt}")
 
 

@@ -11,7 +11,7 @@ import pytest
 import venuekit as vk
 from paths import ROOT
 from venuekit.script.cases import read_cases
-from venuekit_conformance import discovery
+from venuekit_conformance import Checker, discovery
 from venuekit_conformance.runner import Status, run_case
 
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
@@ -158,3 +158,14 @@ def test_the_readme_counts_and_names_the_rules_that_are_assumed(cli):
         for family, numbers in re.findall(r"([A-Z]+)-([\d, ]+)", listed)
         for number in re.findall(r"\d+", numbers)
     }
+
+
+def test_the_manuals_mass_cancel_spares_an_auction():
+    [text] = [
+        block.values[0] for block in blocks("python") if "class MassCancel" in block.values[0]
+    ]
+    exec(text, example := {"__name__": __name__})
+    checker = Checker(venue := vk.Venue.load("edgx", [example["MassCancel"]]))
+    for line in "series X", "aim A sell 1@1.05 contra=K firm=F", "pull F":
+        events = checker.apply(venue.language.parse(line))
+    assert list(map(vk.to_text, events)) == ["rejected A aim-in-progress", "firm-pulled F orders=0"]

@@ -42,6 +42,12 @@ class Depth:
             return []
         return [Interest(levels[key].qty, -side * key) for key in levels.islice(0, most)]
 
+    def orders(self, series: str, side: Side) -> list[tuple[Price, int]]:
+        """The price and size of each displayed order: best first, then oldest first."""
+        if not (levels := self._sides.get((normalise_symbol(series), side))):
+            return []
+        return [(-side * key, qty) for key in levels for qty in levels[key].sizes.values()]
+
     def queue(self, series: str, side: Side, price: Price) -> dict[int, int]:
         """The size of each `ref` at one price, oldest first."""
         levels = self._sides.get((normalise_symbol(series), side))

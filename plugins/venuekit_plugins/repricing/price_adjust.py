@@ -160,12 +160,10 @@ class PriceAdjust(Linked):
 
     @vk.hook(carrying=vk.ANY, watched_by="linkage")
     def rest(self, order: vk.Order) -> None:
-        if order.priced_by not in (None, self.name):
-            return
-        if self.keeps_hidden(order) and order.limit is not None:
+        if order.peak == 0 and self.keeps_hidden(order) and order.limit is not None:
             self._hidden.add(order)
             self.watch(order.book)
-        if order.price != order.limit:
+        if order.price != order.limit and order.priced_by == self.name:
             self._wait(order)
 
     @vk.hook(watched=True)

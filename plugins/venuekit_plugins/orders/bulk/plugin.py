@@ -131,8 +131,9 @@ class BulkMessages(vk.Plugin[BulkSettings]):
             and self.venue.appointed(order.firm, order.book.option_class)
         ):
             return vk.Refusal("not-appointed", "BULK-2")
-        order.set_traits("BULK-3", may_reprice="cancel-back" not in order.instructions)
-        order.set_traits("BULK-1", role="quote")
+        order.set_traits(
+            "BULK-3", may_reprice="cancel-back" not in order.instructions, role="quote"
+        )
         return None
 
     @vk.hook
