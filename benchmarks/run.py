@@ -3,6 +3,7 @@
 import sys
 
 import footprint
+import restarting
 import scaling
 import serving
 import throughput
@@ -15,6 +16,7 @@ BENCHMARKS = {
     "memory": footprint.memory,
     "text": footprint.text,
     "serving": serving.serving,
+    "restarting": restarting.restarting,
 }
 
 

@@ -34,6 +34,7 @@ from venuekit.market.listing import (
 )
 from venuekit.market.queries import BboShown, BookShown, Interest, ShowBbo, ShowBook
 from venuekit.plugin.base import ANY, Plugin, Settings, command, hook
+from venuekit.plugin.carried import Carried
 from venuekit.plugin.invariant import Invariant
 from venuekit.plugin.price_index import PriceIndex, priority
 from venuekit.plugin.rules import Rule, Source
@@ -67,6 +68,7 @@ __all__ = [
     "Cancel",
     "Cancelled",
     "Capacity",
+    "Carried",
     "Command",
     "CommandDelayed",
     "CommandResumed",

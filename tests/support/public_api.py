@@ -78,7 +78,7 @@ def python():
                 yield from members(name, value)
             elif inspect.isfunction(value):
                 yield from signature(name, value)
-    for key in "parse", "write", "every_instruction":
+    for key in "parse", "parse_event", "write", "every_instruction":
         yield from signature(f"venue.language.{key}", getattr(Language, key))
     yield from (f"venue.{key}" for key in vars(vk.Venue.of()) if key[0] != "_")
     yield from (f"venue.exchange.{key}" for key in vars(vk.Venue.of().exchange) if key[0] != "_")

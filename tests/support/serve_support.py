@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 from collections import defaultdict
+from functools import partial
 
 import pytest
 
@@ -131,24 +132,29 @@ def pick(messages, *tags):
 class Desk:
     """A gateway and its journal, with no sockets, and a clock that moves only when it is told."""
 
-    def __init__(self, path, venue="edgx", plugins=(), setup=SETUP):
-        self.path, self.now = str(path), NOON
+    def __init__(self, path, venue="edgx", plugins=(), setup=SETUP, now=NOON):
+        self.path, self.now = str(path), now
         self.versions, self.warnings = {}, []
         self.inboxes = defaultdict(list)
         self._venue = vk.Venue.load(venue, plugins)
         self._setup = [self._venue.language.parse(line) for line in setup.splitlines()]
         self._open()
 
-    def _open(self):
+    def _open(self, **options):
         self.journal = Journal(self.path)
         self.journalled = JournalledVenue(self._venue.fresh, self.journal, lambda: self.now)
-        self.gateway = Gateway(self.journalled, self._setup, self.warnings.append)
-        self.gateway.messages.sender = self
+        self.gateway = Gateway(self.journalled, self._setup, self.warnings.append, **options)
+        self.gateway.open(self)
 
-    def restart(self):
+    def stop(self):
+        """As a crash would, just after a commit."""
         self.journal.commit()
         self.journal.close()
-        self._open()
+
+    def restart(self, venue=None, **options):
+        self.stop()
+        self._venue = venue or self._venue
+        self._open(**options)
 
     def ask(self, client, message):
         """Send a message, and return all that this client has been sent since it last looked."""
@@ -261,3 +267,8 @@ def flags(*more):
     """A later flag overrides an earlier one."""
     files = "--setup", "setup.vk", "--journal", "venue.db"
     return "serve", "--port", "0", *files, *(f"--client={name}" for name in "ABC"), *more
+
+
+def room_for(size):
+    resource = pytest.importorskip("resource")
+    return partial(resource.setrlimit, resource.RLIMIT_FSIZE, (size, size))

@@ -16,7 +16,16 @@ from venuekit.plugin.hooks import Specs
 from venuekit.text.errors import InputError, unknown
 
 _UNSCOPED = Scope(False, (), (), False, ())
-FOR_EVERY_BOOK = ("start_up", "gate", "transition", "translate")
+FOR_EVERY_BOOK = (
+    "start_up",
+    "gate",
+    "transition",
+    "translate",
+    "save_state",
+    "restore_state",
+    "adopt",
+    "recall",
+)
 
 
 @frozen
@@ -75,6 +84,10 @@ class Binding:
         asked = {"instruction": carrying, "watch": watchers, "capacity": scope.capacity}
         bits = {self._bit(kind, each) for kind, names in asked.items() for each in names}
         return BoundHook(plugin.name, name, call, sum(bits))
+
+    def implementations(self, hook: str) -> dict[str, Callable[..., Any]]:
+        """One hook, by the name of each plugin that has it, whether enabled or not."""
+        return {bound.plugin: bound.call for bound in self.hooks if bound.hook == hook}
 
     def instruction_bits(self, name: str) -> int:
         return self.bits.get(("instruction", name), 0) | self.bits.get(("instruction", ANY), 0)

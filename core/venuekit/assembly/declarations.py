@@ -17,7 +17,16 @@ from venuekit.text.errors import InputError, unknown
 
 HOOKS = tuple(name for name, spec in vars(Specs).items() if hasattr(spec, "venuekit_spec"))
 # A plugin written before these hooks existed may have an ordinary method of the same name.
-_MAY_BE_METHODS = ("start_up", "gate", "vet", "planned")
+_MAY_BE_METHODS = (
+    "start_up",
+    "gate",
+    "vet",
+    "planned",
+    "save_state",
+    "restore_state",
+    "adopt",
+    "recall",
+)
 
 _NAMES = ("requires", "conflicts", "precedes", "follows", "overrides")
 _VALUES = {"rules": Rule, "instructions": Instruction, **dict.fromkeys(_NAMES, str)}

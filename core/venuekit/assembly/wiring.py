@@ -9,15 +9,16 @@ from venuekit.kernel.answers import Refusal
 from venuekit.kernel.errors import PluginError
 from venuekit.market.listing import Capacity
 from venuekit.plugin.base import Plugin, Settings
+from venuekit.plugin.carried import UNKNOWN_PLUGIN
 from venuekit.script.kinds import FLAG, Kind
 from venuekit.script.language import Language
 from venuekit.text.errors import quoted, unknown
 
 _MOST_CACHED = 4096
-_UNKNOWN = "(unknown)"
 _ANSWERS = {
     "translate": "give None, or a command of the same type",
     "gate": "give None, a Refusal, a Delay of zero or more, or a command; a wait stays a wait",
+    "adopt": "give None, or a Custody for an order that is not resting",
     "vet": "give None or a Refusal",
     "admit": "give None or a Refusal",
     "intercept": "give None, a Custody or a Refusal",
@@ -94,7 +95,11 @@ class ClassWiring(dict[int, Any]):
         """The plugin that has this hook, or else that declares the first of these rules."""
         if callable(hook):
             return self._owners[hook]
-        return self._declarers.get(rules[0].partition(":")[0], _UNKNOWN) if rules else _UNKNOWN
+        return (
+            self._declarers.get(rules[0].partition(":")[0], UNKNOWN_PLUGIN)
+            if rules
+            else UNKNOWN_PLUGIN
+        )
 
     def _unsupported(self, name: str) -> Refusal:
         """A script cannot misspell an instruction, but Python can."""

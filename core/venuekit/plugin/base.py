@@ -61,6 +61,8 @@ class Plugin(HookTypes, Generic[S]):
     precedes: ClassVar[tuple[str, ...]] = ()  # its hooks are called before theirs, if present
     follows: ClassVar[tuple[str, ...]] = ()  # and after theirs
     refers_to: ClassVar[Mapping[str, str]] = {}  # plugins whose words it reads, and by which rule
+    # For each law of fairness, the rules that may break it. None lets any of its rules do so.
+    excuses: ClassVar[Mapping[str, tuple[str, ...]] | None] = None
     overrides: ClassVar[tuple[str, ...]] = ()  # others' rules, whose cases may fail beside it
     suite: ClassVar[str] = ""  # "package:folder"; by default, `suite` beside its module
     switch_rule: ClassVar[str] = ""  # the rule to cite where it is not enabled

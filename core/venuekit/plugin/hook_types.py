@@ -4,15 +4,17 @@ A hook may take any subset of its arguments, so each type is a union of signatur
 """
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from venuekit.kernel.answers import At, Custody, Prevent, Refusal, Rest
 from venuekit.kernel.book import Book, State
 from venuekit.kernel.commands import Command
+from venuekit.kernel.events import Event
 from venuekit.kernel.orders import Order
 from venuekit.kernel.plan import Allocation, Fill, Plan
 from venuekit.kernel.prices import Price
 from venuekit.market.delays import Delay
+from venuekit.plugin.carried import Carried
 
 if TYPE_CHECKING:
     R = TypeVar("R")  # the answer
@@ -67,3 +69,7 @@ class HookTypes:
         lift: _One[None, Order]
         settle: _One[None, Book]
         transition: _Two[None, Book, State]
+        save_state: Callable[[], object]
+        restore_state: _One[None, Any]
+        adopt: _Two[Custody | None, Order, Carried]
+        recall: _One[None, Event]

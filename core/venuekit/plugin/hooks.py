@@ -1,16 +1,18 @@
 """The hooks, in the order of an order's life. A hook may take any subset of its arguments."""
 
-from typing import Protocol
+from typing import Any, Protocol
 
 import pluggy
 
 from venuekit.kernel.answers import At, Custody, Prevent, Refusal, Rest
 from venuekit.kernel.book import Book, State
 from venuekit.kernel.commands import Command
+from venuekit.kernel.events import Event
 from venuekit.kernel.orders import Order
 from venuekit.kernel.plan import Allocation, Fill, Plan
 from venuekit.kernel.prices import Price
 from venuekit.market.delays import Delay
+from venuekit.plugin.carried import Carried
 
 hookspec = pluggy.HookspecMarker("venuekit")
 
@@ -178,4 +180,40 @@ class Specs(Protocol):
         Called: just after any series is listed or opens, and just before any other change.
         Answers: none; all are told.
         May: act through the exchange.
+        """
+
+    @hookspec
+    def save_state(self) -> object:
+        """What does the plugin know, beyond the books and orders?
+
+        Called: by `Venue.save`, between commands, even if the plugin is not enabled.
+        Answers: each gives its own, as JSON data: lists, dictionaries, text, numbers and None.
+        May: change nothing.
+        """
+
+    @hookspec
+    def restore_state(self, state: Any) -> None:
+        """Take back what `save_state` gave, perhaps in an earlier version of the plugin.
+
+        Called: by `Venue.restore`, after `start_up`, once the series are listed and before orders.
+        Answers: none; each is given its own.
+        May: watch books, and set timers. Any timers from its `start_up` have been stopped.
+        """
+
+    @hookspec
+    def adopt(self, order: Order, carried: Carried) -> Custody | None:
+        """The venue has been restored with this order. Does it need a timer, or a holder?
+
+        Called: by `Venue.restore` in place of `arrive`, once every resting order has met `rest`.
+        Answers: the first custody holds an order that is not resting. With none it is cancelled.
+        May: keep notes, watch books, set timers, and set `order.priced_by`.
+        """
+
+    @hookspec
+    def recall(self, event: Event) -> None:
+        """This happened under earlier rules, since the plugin's state was saved.
+
+        Called: by `Venue.recall`, on a venue with no orders, when a journal cannot be run again.
+        Answers: none; all are told.
+        May: change the plugin's own state.
         """

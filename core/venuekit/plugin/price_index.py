@@ -1,5 +1,6 @@
 """A plugin's own index of resting orders, so that it can find those to move without a scan."""
 
+from collections.abc import Iterator
 from math import inf
 
 from sortedcontainers import SortedList
@@ -32,6 +33,9 @@ class PriceIndex:
             keys.remove(key)
             if not keys:
                 del self._sides[order.book, order.side]
+
+    def __iter__(self) -> Iterator[Order]:
+        return iter(self._keys)
 
     def holds(self, book: Book) -> bool:
         """Is any order of this book in the index?"""

@@ -118,6 +118,7 @@ KERNEL_REASONS = {
     "duplicate-id": "A live order already has this id.",
     "duplicate-series": "The symbol is already listed.",
     "halted": "The series is halted.",
+    "not-carried": "The venue was rebuilt under new rules, and could not keep this order.",
     "preopen": "The series has not opened yet.",
     "requested": "The order's owner cancelled it.",
     "unfilled": "The order could not trade at once, and may not rest.",

@@ -18,7 +18,7 @@ BUILTIN = (
 )  # fmt: skip
 
 _NAMES: dict[type, str] = {ev.StateChanged: "state", BookShown: "book", BboShown: "bbo"}
-_UNLABELLED = ("id", "series", "side", "qty", "price", "reason", "state")
+UNLABELLED = ("id", "series", "side", "qty", "price", "reason", "state")
 
 
 def name_of(event: type) -> str:
@@ -41,6 +41,10 @@ def to_text(event: ev.Event) -> str:
     return f"{name_of(type(event))} {_words(event)}".rstrip()
 
 
+def label_of(field: str) -> str:
+    return field.removesuffix("_price").replace("_", "-")
+
+
 def _as_words(values: dict[str, Any]) -> str:
     values.pop("time", None)
     words = []
@@ -49,8 +53,7 @@ def _as_words(values: dict[str, Any]) -> str:
             words.append(f"{value}@{values['price'] or 'market'}")
         elif value is not None and not (name == "price" and "qty" in values):
             word = write_name(value) if isinstance(value, str) else str(value).lower()
-            label = name.removesuffix("_price").replace("_", "-")
-            words.append(word if name in _UNLABELLED or not index else f"{label}={word}")
+            words.append(word if name in UNLABELLED or not index else f"{label_of(name)}={word}")
     return " ".join(words)
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from venuekit.kernel.commands import Command
 from venuekit.kernel.events import Event
 from venuekit.script import builtin, events
+from venuekit.script.event_reader import read_event
 from venuekit.script.forms import Form, Instruction
 from venuekit.script.words import Words, split
 from venuekit.text.errors import InputError, unknown
@@ -37,6 +38,13 @@ class Language:
         if not (words := split(line)):
             raise InputError("the line has no command")
         return self.read(words)
+
+    def parse_event(self, line: str, time: int = 0) -> Event:
+        """The event on one line. It cites no rules, and a trade has no taker."""
+        if not (words := split(line)):
+            raise InputError("the line has no event")
+        self.check_event(words[0])
+        return read_event(self.events[words[0].lower()], words[1:], time)
 
     def read(self, words: list[str]) -> Command:
         try:

@@ -44,6 +44,11 @@ def _columns(record: Any) -> list[tuple["attrs.Attribute[Any]", Any, Callable[[A
     ]
 
 
+def fields_of_type(record: type) -> dict[str, tuple[Any, ...]]:
+    """The types that each of a record's fields may have."""
+    return {field.name: _options(hint) for field, hint, _ in _columns(record)}
+
+
 def fields_of(record: Any) -> dict[str, Any]:
     """A record's fields. One that defaults to None is left out when it is None."""
     plain = {}

@@ -19,6 +19,7 @@ from venuekit.assembly.spec import VenueSpec
 from venuekit.assembly.wiring import ClassWiring
 from venuekit.kernel.answers import Refusal
 from venuekit.kernel.book import Book, State, normalise_symbol
+from venuekit.kernel.clock import Timer
 from venuekit.kernel.commands import Command
 from venuekit.kernel.events import Event
 from venuekit.kernel.exchange import Exchange
@@ -34,16 +35,21 @@ from venuekit.venue.details import Detailer, Details
 from venuekit.venue.forking import fork
 from venuekit.venue.gate import Gate
 from venuekit.venue.publisher import Publisher
+from venuekit.venue.restoring import Restorer
+from venuekit.venue.saving import save
 
 P = TypeVar("P", bound=Plugin[Any])
 
 
 @define(repr=False)
-class _StartUp(Command):
-    hook: Callable[[], None]
+class _Chore(Command):
+    """Work of the venue's own, run as a command so that a plugin's failure is reported as one."""
+
+    name: str
+    action: Callable[[], None]
 
     def __repr__(self) -> str:
-        return "start-up"
+        return self.name
 
 
 class Venue:
@@ -56,6 +62,8 @@ class Venue:
         self.plugins = {plugin.name: _instantiate(plugin) for plugin in spec.ordered()}
         self.rules = _rulebook(self.plugins.values())
         self._settings = configure(spec)
+        self._listed_by: dict[Book, str] = {}  # for strategies, which mean nothing without it
+        self._start_up_timers: dict[str, set[Timer]] = {}
         self._appointed: set[tuple[str, str]] = set()
         plugins = list(self.plugins.values())
         self.exchange = Exchange(partial(blame, plugins))
@@ -106,14 +114,34 @@ class Venue:
 
     def fork(self) -> "Venue":
         """An independent copy of the venue as it now stands, without its observers."""
-        if self.exchange._command is not None and self.exchange._failure is None:
-            raise RuntimeError("a venue can be forked only between commands")
+        self._require_idle("forked")
         twin = fork(self, self.exchange)
         twin._connect()
         return twin
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Venue":
         return self.fork()
+
+    def save(self) -> dict[str, Any]:
+        """The venue's state as JSON data. Its `unsaved` lists what plugins gave no way to save."""
+        self._require_idle("saved")
+        return save(self)
+
+    def restore(self, state: Mapping[str, Any], *, rules_changed: bool = False) -> list[Event]:
+        """Give a new venue a saved state. The events cancel each order that it cannot keep.
+
+        With `rules_changed`, orders get their traits from this venue's plugins, and not as saved.
+        """
+        return self._do("restoring", Restorer(self, state, rules_changed).run)
+
+    def recall(self, event: Event) -> None:
+        """Tell the plugins of an event from earlier rules, for them to update their state."""
+        for recall in self._binding.implementations("recall").values():
+            self._do("recalling", partial(recall, event))
+
+    def _require_idle(self, done: str) -> None:
+        if self.exchange._command is not None and self.exchange._failure is None:
+            raise RuntimeError(f"a venue can be {done} only between commands")
 
     def header(self) -> str:
         """The directives that give a script this same venue, with no venue file."""
@@ -195,6 +223,8 @@ class Venue:
             kind, series.multiplier, series.close, State(series.state),
         )  # fmt: skip
         book._tags = self._wiring(option_class).always
+        if book.is_strategy and (lister := self._lister()) is not None:
+            self._listed_by[book] = lister
         self.announce(feed.Status(self.exchange.now, symbol, book.state))
         for hook in book._wiring[0].transition:
             hook(book, book.state)
@@ -216,14 +246,30 @@ class Venue:
                 handlers[form.type] = getattr(plugin, method)
 
     def _start_up(self) -> None:
-        """Run the `start_up` hooks as a command. Their events come out with the first real one."""
-        exchange, hooks = self.exchange, self._binding.hooks
-        exchange._handlers[_StartUp] = methodcaller("hook")
-        for bound in hooks:
-            if bound.hook == "start_up":
-                exchange._log.extend(exchange.apply(_StartUp(bound.call)))
-        if any(bound.hook == "gate" for bound in hooks):
+        """The events of the `start_up` hooks come out with those of the first command."""
+        exchange = self.exchange
+        exchange._handlers[_Chore] = methodcaller("action")
+        for name, start_up in self._binding.implementations("start_up").items():
+            before = set(exchange.timers._actions)
+            exchange._log.extend(self._do("start-up", start_up))
+            self._start_up_timers[name] = set(exchange.timers._actions) - before
+        self._start_up_serial = exchange._serial
+        if self._binding.implementations("gate"):
             exchange._gate = Gate(exchange).admit
+
+    def _do(self, name: str, action: Callable[[], None]) -> list[Event]:
+        exchange = self.exchange
+        gate, exchange._gate = exchange._gate, None
+        try:
+            return exchange.apply(_Chore(name, action))
+        finally:
+            exchange._gate = gate
+
+    def _lister(self) -> str | None:
+        """The plugin whose command is running, if it is a plugin's."""
+        handler = self.exchange._handlers.get(type(self.exchange._command))
+        plugin = getattr(handler, "__self__", None)
+        return plugin.name if isinstance(plugin, Plugin) else None
 
     def _list(self, series: ListSeries) -> None:
         if isinstance(refusal := self.list_series(series), Refusal):

@@ -164,6 +164,10 @@ class ComplexAuction(Auctioneer[CoaSettings]):
                     if bid is not None and side.reaches(bid, passed):
                         auction.end("legs-moved", "COA-3")
 
+    @vk.hook
+    def save_state(self) -> None:
+        """It remembers only running auctions, which cannot be saved."""
+
     def _eligible(self, order: vk.Order, strategy: Strategy) -> bool:
         """COA-1."""
         side, words = order.side, order.instructions

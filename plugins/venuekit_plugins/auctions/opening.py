@@ -107,6 +107,11 @@ class Opening(Linked):
         for order in sorted(queued, key=lambda order: (bool(order.min_fill), order.arrival)):
             self.exchange.later(partial(self.exchange.release, order))
 
+    @vk.hook
+    def adopt(self, order: vk.Order, carried: vk.Carried) -> Queue | None:
+        queued = carried.held_by == self.name and order.book.state is not vk.State.OPEN
+        return self._queue if queued else None
+
     def _opening_price(self, book: vk.Book) -> vk.Price | None:
         """OPEN-3. A strategy has none: its orders are simply processed in turn."""
         bid, offer = (self.linkage.away(book, side) for side in vk.Side)

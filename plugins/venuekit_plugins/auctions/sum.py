@@ -1,5 +1,7 @@
 """The Step Up Mechanism: expose an order here before it goes to another market."""
 
+from functools import partial
+
 from attrs import frozen
 
 import venuekit as vk
@@ -82,6 +84,11 @@ class Exposure(Auction):
         if not self.running:
             return ("SUM-3",)
         return ("SUM-4",) if self.order.min_fill else ("SUM-2",)
+
+    def conclude(self, reason: str) -> None:
+        super().conclude(reason)
+        # By then the responses have gone. All that is left to remember is that it was exposed.
+        self.exchange.later(partial(self.order.notes.update, {self.plugin.name: False}))
 
     def gather(self, plan: vk.Plan, arriving: vk.Order | None = None) -> None:
         """Plan the order against the book and the responses, by price, as far as it may go."""

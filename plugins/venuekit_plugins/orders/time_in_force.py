@@ -72,6 +72,11 @@ class TimeInForce(vk.Plugin):
     def arrive(self, order: vk.Order) -> None:
         self.exchange.at(order.instructions["until"], partial(self._expire, order), order)
 
+    @vk.hook
+    def adopt(self, order: vk.Order) -> None:
+        if "until" in order.instructions:
+            self.arrive(order)
+
     @vk.hook(carrying="tif")
     def intercept(self, order: vk.Order) -> vk.Refusal | None:
         """An order gets this far only when any opening is over."""

@@ -73,6 +73,7 @@ class DisplaySliding(Linked):
         self._locking = vk.PriceIndex()  # ranked at an away quote
         self._short = vk.PriceIndex()  # ranked just short of an away quote that is off the grid
         self._pushed = vk.PriceIndex()  # ranked a cent short of an order displayed here
+        self._restored: dict[str, int] = {}  # each order's index, until it is adopted
 
     @vk.hook(watched_by="linkage")
     def remainder(self, order: vk.Order) -> vk.Rest | None:
@@ -105,7 +106,7 @@ class DisplaySliding(Linked):
 
     @vk.hook(watched=True)
     def lift(self, order: vk.Order) -> None:
-        for index in self._locking, self._short, self._pushed:
+        for index in self._indexes():
             index.discard(order)
 
     @vk.hook
@@ -127,6 +128,33 @@ class DisplaySliding(Linked):
                 for index in self._locking, self._pushed:
                     for order in index.beyond(book, side, _short_of(side, own, 1)):
                         self._slide(order)
+
+    @vk.hook
+    def save_state(self) -> dict[str, int]:
+        return {order.id: n for n, index in enumerate(self._indexes()) for order in index}
+
+    @vk.hook
+    def restore_state(self, state: dict[str, int]) -> None:
+        self._restored = dict(state)
+
+    @vk.hook
+    def adopt(self, order: vk.Order, carried: vk.Carried) -> None:
+        """Wait on what it waited on before, or take over an order whose price has no owner."""
+        if order.priced_by is None or not order.displays:
+            return
+        if order.priced_by == self.name and order.id in self._restored:
+            self.lift(order)
+            self._indexes()[self._restored.pop(order.id)].add(order)
+            self.watch(order.book)
+        elif order.priced_by not in self.venue.plugins and order.may_reprice:
+            first = order.price if carried.first_price is None else carried.first_price
+            multiple = order.instructions.get("adjust") == "multiple"
+            order.priced_by, order.notes[self.name] = self.name, order.limit if multiple else first
+            self.watch(order.book)
+            self.rest(order)
+
+    def _indexes(self) -> tuple[vk.PriceIndex, ...]:
+        return self._locking, self._short, self._pushed
 
     def _slide(self, order: vk.Order) -> None:
         """Move the order as far as it may now go. Its display never retreats."""

@@ -1,6 +1,7 @@
 """Limit Up-Limit Down: what a stock's LULD state means for its options."""
 
 from functools import partial
+from typing import Any
 
 from attrs import define
 
@@ -187,6 +188,19 @@ class LimitUpLimitDown(vk.Plugin):
     def transition(self, book: vk.Book) -> None:
         self._books.setdefault(book.option_class, {})[book] = None
         self.watch(book, self._states.get(book.option_class, "normal") != "normal")
+
+    @vk.hook
+    def save_state(self) -> dict[str, Any]:
+        pauses = {stock: due for stock, (due, _) in self._pauses.items()}
+        return {"states": self._states, "pauses": pauses}
+
+    @vk.hook
+    def restore_state(self, state: dict[str, Any]) -> None:
+        self._states = dict(state["states"])
+        for stock, due in state["pauses"].items():
+            self._pauses[stock] = self.exchange.at(due, partial(self._pause, stock))
+        for book in self.exchange.books.values():
+            self.transition(book)
 
     def _enter(self, stock: str, state: str | None, *rules: str) -> None:
         exchange = self.exchange

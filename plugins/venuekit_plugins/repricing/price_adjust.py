@@ -134,6 +134,7 @@ class PriceAdjust(Linked):
     def __init__(self) -> None:
         self._hidden = vk.PriceIndex()
         self._held_by = {obstacle: vk.PriceIndex() for obstacle in Obstacle}
+        self._restored: dict[str, str] = {}  # what held each order back, until it is adopted
 
     def keeps_hidden(self, order: vk.Order) -> bool:
         """Is this a hidden order whose price is ours to set? Another plugin's is left alone."""
@@ -189,6 +190,30 @@ class PriceAdjust(Linked):
                 self._follow(order)
                 self._push_hidden_back(book)
         self.watch(book, any(i.holds(book) for i in (self._hidden, *self._held_by.values())))
+
+    @vk.hook
+    def save_state(self) -> dict[str, str]:
+        return {order.id: each.name for each, index in self._held_by.items() for order in index}
+
+    @vk.hook
+    def restore_state(self, state: dict[str, str]) -> None:
+        self._restored = dict(state)
+
+    @vk.hook
+    def adopt(self, order: vk.Order, carried: vk.Carried) -> None:
+        """Wait on what it waited on before, or take over an order whose price has no owner."""
+        if order.priced_by is None or order.limit is None or order.price is None:
+            return
+        if order.priced_by == self.name and order.id in self._restored:
+            self._stop_waiting(order)
+            self._held_by[Obstacle[self._restored.pop(order.id)]].add(order)
+        elif order.priced_by not in self.venue.plugins and order.may_reprice:
+            order.priced_by, order.notes[self.name] = self.name, order.limit
+            if order.instructions.get("adjust") != "multiple":  # it entered a tick short
+                first = order.price if carried.first_price is None else carried.first_price
+                locked = order.book.ticks.behind(order.side.opposite, first)
+                order.notes[self.name] = order.side.tightest(locked, order.limit)
+            self.rest(order)
 
     def _push_hidden_back(self, book: vk.Book) -> None:
         """PA-3 and PA-7."""

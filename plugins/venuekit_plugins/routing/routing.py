@@ -154,6 +154,10 @@ class Routing(Linked):
                         self.exchange.hold(order, flight)
                         return  # the rest are looked at again once it has taken its turn
 
+    @vk.hook
+    def save_state(self) -> None:
+        """Its indexes are filled again as the orders rest."""
+
     def _flight(self, order: vk.Order, *rules: str) -> InFlight | None:
         quotes = self._untried(order)
         if order.min_fill:

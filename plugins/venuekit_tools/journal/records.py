@@ -1,5 +1,7 @@
 """What the journal gives to those who use it, whatever protocol they speak."""
 
+from typing import Any
+
 from attrs import define
 
 
@@ -18,9 +20,26 @@ class StoreError(Exception):
 
 @define
 class Entry:
-    """A command and its events as script lines, and as JSON the client's request behind it."""
+    """A command and its events, as script lines."""
 
     number: int
     command: str
     events: str
-    request: str | None
+    request: str | None  # the client's request behind it, as JSON
+    terms: str | None = (
+        None  # as JSON, those of accepted orders that the command does not spell out
+    )
+
+    @property
+    def place(self) -> str:
+        return f"entry {self.number} ({self.command[:80]})"
+
+
+@define
+class Checkpoint:
+    """The state after one entry, from which a restart goes on."""
+
+    number: int
+    venue: dict[str, Any]
+    clients: Any
+    rebuilt: bool = False  # under new rules; the next entry has the events of restoring it

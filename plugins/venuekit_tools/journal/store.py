@@ -1,111 +1,64 @@
 """The journal: every command, its events, and the clients' sessions' state, in one SQLite file."""
 
+import json
 import os
 import sqlite3
-from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
-from pathlib import Path
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing
 from typing import Any
 
+from attrs import asdict
+
 import venuekit as vk
-from venuekit_tools.journal.records import Entry, Numbers, StoreError
+from venuekit_tools.journal import chain, layout
+from venuekit_tools.journal.chain import Link
+from venuekit_tools.journal.records import Checkpoint, Entry, Numbers, StoreError
 
-FORMAT = 1
-APPLICATION_ID = int.from_bytes(b"VKJL")
-
-_SCHEMA = (
-    "CREATE TABLE facts (name TEXT PRIMARY KEY, value NOT NULL)",
-    "CREATE TABLE entries (number INTEGER PRIMARY KEY, command TEXT NOT NULL,"
-    " events TEXT NOT NULL, request TEXT)",
-    "CREATE TABLE sessions (client TEXT PRIMARY KEY, version TEXT NOT NULL,"
-    " next_in INTEGER NOT NULL, next_out INTEGER NOT NULL)",
-    "CREATE TABLE messages (client TEXT, number INTEGER, message BLOB NOT NULL,"
-    " PRIMARY KEY (client, number)) WITHOUT ROWID",
-    f"PRAGMA application_id = {APPLICATION_ID}",
-    f"PRAGMA user_version = {FORMAT}",
-)
-
-
-@contextmanager
-def _opening(path: str) -> Iterator[None]:
-    try:
-        yield
-    except sqlite3.Error as error:
-        foreign = getattr(error, "sqlite_errorcode", 0) == sqlite3.SQLITE_NOTADB
-        problem = (
-            "this is not a venuekit journal" if foreign else f"the journal cannot be used: {error}"
-        )
-        raise vk.InputError(problem, path) from None
-
-
-def _connect(path: str, mode: str) -> sqlite3.Connection:
-    uri = f"{Path(os.path.realpath(path)).as_uri()}?mode={mode}"
-    return sqlite3.connect(uri, uri=True, isolation_level=None)
-
-
-def _is_new(db: sqlite3.Connection, path: str) -> bool:
-    """Look, before anything is written, so that someone else's file is left as it was."""
-    application, version = (
-        db.execute(f"PRAGMA {p}").fetchone()[0] for p in ("application_id", "user_version")
-    )
-    if not application and not version and not db.execute("SELECT 1 FROM sqlite_master").fetchone():
-        return True
-    if application != APPLICATION_ID:
-        raise vk.InputError("this is not a venuekit journal", path)
-    if version != FORMAT:
-        raise vk.InputError(
-            f"the journal is in format {version}, and this venuekit reads {FORMAT}", path
-        )
-    return False
-
-
-def _check_header(path: str) -> None:
-    """SQLite would take a file of a byte or two for an empty database, and overwrite it."""
-    if os.path.isfile(path):
-        with open(path, "rb") as file:
-            if file.read(16) not in (b"", b"SQLite format 3\0"):
-                raise vk.InputError("this is not a venuekit journal", path)
-
-
-def export(path: str) -> Iterator[str]:
-    """A journal as a script. It needs none of the venue's plugins, and a server may be running."""
-    _check_header(path)
-    with _opening(path), closing(_connect(path, "ro")) as db:
-        if _is_new(db, path):
-            raise vk.InputError("the journal is empty", path)
-        db.execute("BEGIN")
-        for (header,) in db.execute("SELECT value FROM facts WHERE name = 'venue'"):
-            yield header + "\n"
-        for command, events in db.execute("SELECT command, events FROM entries ORDER BY number"):
-            yield command
-            yield from (f"  {event}" for event in events.split("\n") if event)
+MOST_FINISHED = 100_000  # orders that can still be asked about
+_CHECKED_BEHIND = 10_000  # entries before the checkpoint that each start checks for damage
+_DIGEST_EVERY = 1000  # of format 1's entries; to write one into each would rewrite the file
+_MOST_LOG = 8 << 20  # bytes that the write-ahead log is cut back to
 
 
 class Journal:
-    """Everything written between two commits is stored together, durably, or not at all."""
+    """Everything written between two commits is stored together, durably, or not at all.
+
+    That goes for a change of format too: until the first commit, the file is as it was.
+    """
 
     def __init__(self, path: str) -> None:
         self.path = path
         self._numbers: dict[str, Numbers] = {}  # changed since the last commit
-        _check_header(path)
-        with _opening(path):
-            self._db = _connect(path, "rwc")
-            try:
-                _is_new(self._db, path)
-                self._lock = self._locked()
-            except BaseException:
-                self._db.close()
-                raise
+        self._head = self._stored_head = Link()
+        self._has_committed = False
+        with layout.opening(path), ExitStack() as undo:
+            self._db = undo.enter_context(closing(layout.connect(path, "rwc")))
+            if layout.format_of(self._db, path) and layout.fact(self._db, "archive"):
+                raise vk.InputError(
+                    "this is an archive of a journal, which can only be exported", path
+                )
+            self._lock = undo.enter_context(closing(self._locked()))
             self._db.execute("PRAGMA journal_mode = WAL")
-            self._db.execute("PRAGMA synchronous = FULL")
-            if _is_new(self._db, path):
-                for statement in _SCHEMA:
-                    self._write(statement)
+            self._db.execute(f"PRAGMA journal_size_limit = {_MOST_LOG}")
+            layout.make_durable(self._db)
+            found = layout.format_of(self._db, path)
+            self.from_format_1 = found == 1  # whose entries no digest vouches for
+            if found == layout.FORMAT:
+                self._check()
+            else:
+                self._migrate(found)
+            undo.pop_all()
 
     def close(self) -> None:
         """Whatever has not been committed is dropped."""
         self._db.close()
         self._lock.close()
+
+    @property
+    def length(self) -> int:
+        """The number of the last entry."""
+        return self._head.number
 
     def fact(self, name: str) -> Any:
         rows = self._read("SELECT value FROM facts WHERE name = ?", name)
@@ -114,15 +67,49 @@ class Journal:
     def save_fact(self, name: str, value: str | int) -> None:
         self._write("INSERT OR REPLACE INTO facts VALUES (?, ?)", name, value)
 
-    def append(self, command: str, events: str, request: str | None) -> None:
-        self._write("INSERT INTO entries VALUES (NULL, ?, ?, ?)", command, events, request)
+    def append(self, command: str, events: str, request: str | None, terms: str | None) -> None:
+        number = self._head.number + 1
+        self._head = self._head.after(Entry(number, command, events, request, terms))
+        row = number, command, events, request, terms, self._head.digest
+        self._write("INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?)", *row)
 
-    def entries(self) -> Iterator[Entry]:
-        page = "SELECT * FROM entries WHERE number > ? ORDER BY number LIMIT 1000"
-        last = 0
-        while rows := self._read(page, last):
-            yield from (Entry(*row) for row in rows)
-            last = rows[-1][0]
+    def entries(self, after: int = 0, last: int | None = None) -> Iterator[Entry]:
+        with layout.opening(self.path):
+            for entry, _ in chain.rows(self._db, after, self.length if last is None else last):
+                yield entry
+
+    def checkpoint(self) -> Checkpoint | None:
+        if not (rows := self._read("SELECT number, state, digest FROM checkpoint")):
+            return None
+        number, state, digest = rows[0]
+        if not isinstance(state, bytes) or chain.digest_of(state) != digest:
+            raise chain.damaged(self.path, "its checkpoint does not match its digest")
+        checkpoint = Checkpoint(**json.loads(zlib.decompress(state)))
+        if checkpoint.number != number or number > self.length:
+            raise chain.damaged(self.path, "its checkpoint is out of place")
+        return checkpoint
+
+    def save_checkpoint(self, checkpoint: Checkpoint) -> None:
+        text = json.dumps(asdict(checkpoint, recurse=False), separators=(",", ":"))
+        state = zlib.compress(text.encode(), 1)
+        self._write("DELETE FROM checkpoint")
+        row = checkpoint.number, state, chain.digest_of(state)
+        self._write("INSERT INTO checkpoint VALUES (?, ?, ?)", *row)
+
+    def finished(self, client: str, name: str | None, id: str | None) -> str | None:
+        """A client's order that finished before the checkpoint: by its name, or else its id."""
+        query = "SELECT state FROM finished WHERE client = ? AND {} = ? ORDER BY rowid DESC LIMIT 1"
+        for column, value in ("name", name), ("id", id):
+            if value is not None and (rows := self._read(query.format(column), client, value)):
+                return str(rows[0][0])
+        return None
+
+    def save_finished(self, orders: Iterable[tuple[str, str, str | None, str]]) -> None:
+        """Each is an order's id, its client, the client's name for it, and its state."""
+        for order in orders:
+            self._write("INSERT OR REPLACE INTO finished VALUES (?, ?, ?, ?)", *order)
+        oldest = f"(SELECT max(rowid) FROM finished) - {MOST_FINISHED}"
+        self._write(f"DELETE FROM finished WHERE rowid <= {oldest}")
 
     def numbers(self, client: str) -> Numbers:
         if client in self._numbers:
@@ -145,13 +132,67 @@ class Journal:
     def forget_messages(self, client: str) -> None:
         self._write("DELETE FROM messages WHERE client = ?", client)
 
+    def every_message(self) -> Iterator[bytes]:
+        """What is kept for resending, each client's in order."""
+        with layout.opening(self.path):
+            for (message,) in self._db.execute(
+                "SELECT message FROM messages ORDER BY client, number"
+            ):
+                yield message
+
     def commit(self) -> None:
         for client, n in self._numbers.items():
             row = client, n.version, n.next_in, n.next_out
             self._write("INSERT OR REPLACE INTO sessions VALUES (?, ?, ?, ?)", *row)
         self._numbers.clear()
+        if self._head != self._stored_head:
+            self.save_fact("head", self._head.write())
+            self._stored_head = self._head
         if self._db.in_transaction:
             self._read("COMMIT")
+        self._has_committed = True
+
+    def _migrate(self, found: int) -> None:
+        """A new journal starts as an empty one of format 1."""
+        for statement in layout.TO_FORMAT_2 if found else (*layout.FORMAT_1, *layout.TO_FORMAT_2):
+            self._write(statement)
+        last = self._read("SELECT coalesce(max(number), 0) FROM entries")[0][0]
+        for entry in self.entries(0, last):
+            if entry.number != self.length + 1:
+                raise chain.damaged(self.path, f"entry {self.length + 1} is missing")
+            if not (isinstance(entry.command, str) and isinstance(entry.events, str)):
+                raise chain.damaged(self.path, f"entry {entry.number} is not text")
+            self._head = self._head.after(entry)
+            if not entry.number % _DIGEST_EVERY:
+                self._write("UPDATE entries SET digest = ? WHERE number = ?", *self._head[::-1])
+        for statement in layout.TRIGGERS:
+            self._write(statement)
+        self.save_fact("base", Link().write())
+        self.save_fact("head", self._head.write())
+
+    def _check(self) -> None:
+        """Check the recent entries, or all of them if there is word of a change."""
+        db, path = self._db, self.path
+        start = chain.stored_link(db, path, "base")
+        self._head = self._stored_head = chain.stored_link(db, path, "head")
+        if self.fact("edited") == "messages":
+            raise chain.damaged(path, "a message that was sent has been changed")
+        if self._read("SELECT 1 FROM entries WHERE number > ? LIMIT 1", self.length):
+            raise chain.damaged(path, f"there are entries after its last, {self.length}")
+        triggers = self._read("SELECT count(*) FROM sqlite_master WHERE type = 'trigger'")[0][0]
+        checkpoint = self._read("SELECT coalesce(max(number), 0) FROM checkpoint")[0][0]
+        if not isinstance(checkpoint, int) or checkpoint < start.number:
+            raise chain.damaged(path, "its checkpoint is missing")
+        if triggers == len(layout.TRIGGERS) and not self.fact("edited"):
+            query = "SELECT number, digest FROM entries WHERE number <= ? AND digest NOT NULL"
+            found = self._read(
+                f"{query} ORDER BY number DESC LIMIT 1", checkpoint - _CHECKED_BEHIND
+            )
+            start = Link(*found[0]) if found else start
+        for _ in chain.checked(db, path, start, self._head):
+            pass
+        if self.fact("edited"):  # whatever was changed has been put back
+            self._write("DELETE FROM facts WHERE name = 'edited'")
 
     def _locked(self) -> sqlite3.Connection:
         """Hold a second, empty database beside it, so that the journal itself stays readable."""
@@ -178,6 +219,8 @@ class Journal:
             return self._db.execute(statement, values).fetchall()
         except sqlite3.Error as error:
             code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+            if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_ERROR) and not self._has_committed:
+                raise vk.InputError(f"the journal cannot be used: {error}", self.path) from None
             full = code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR)
             problem = f"{error}; is the disk full?" if full else f"{error}."
             raise StoreError(f"{self.path}: the journal failed: {problem}") from error

@@ -33,6 +33,7 @@ from venuekit_tools.serve.setup import read_setup
     "--max-rate", type=click.IntRange(1), metavar="N", help="Messages a second, each client."
 )
 @click.option("--max-connections", type=click.IntRange(1), metavar="N")
+@click.option("--change-venue", is_flag=True, help="Carry the journal over to another venue.")
 def serve(
     name: str | None,
     setup: str | None,
@@ -46,6 +47,7 @@ def serve(
     tls_key: str | None,
     max_rate: int | None,
     max_connections: int | None,
+    change_venue: bool,
 ) -> None:
     """Serve a venue over FIX 4.4 and 4.2, with a journal that survives a crash.
 
@@ -69,15 +71,16 @@ def serve(
     make_venue, commands = read_setup(setup, name)
     try:
         with closing(Journal(path)) as journal:
-            gateway = Gateway(
-                JournalledVenue(make_venue, journal), commands, partial(say, error=True)
-            )
+            journalled, warn = JournalledVenue(make_venue, journal), partial(say, error=True)
+            gateway = Gateway(journalled, commands, warn, change_venue=change_venue)
             if absent := gateway.clients() - allowed.keys():
                 raise vk.InputError(
                     f"{min(absent)} has live orders, so it must be a --client", path
                 )
             server = Server(gateway, Acceptor(comp_id, allowed, journal, limits))
             asyncio.run(server.serve(host, port, tls))
+            journalled.checkpoint()
+            journal.commit()
     except StoreError as error:
         raise click.ClickException(
             f"{error} Nothing that was not stored has been acknowledged."

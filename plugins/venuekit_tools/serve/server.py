@@ -40,7 +40,6 @@ class Server:
         self._gateway = gateway
         self._acceptor = acceptor
         self._alarm: asyncio.TimerHandle | None = None
-        gateway.messages.sender = acceptor
 
     async def serve(self, host: str, port: int, tls: ssl.SSLContext | None) -> None:
         """Return once stopped by a signal. The end of the operator's input does not stop it."""
@@ -51,13 +50,14 @@ class Server:
             raise vk.InputError(
                 f"cannot listen on {host}:{port}: {error.strerror or error}"
             ) from None
+        self._gateway.open(self._acceptor)
         with contextlib.suppress(NotImplementedError, AttributeError):  # not on Windows
             for number in signal.SIGINT, signal.SIGTERM:
                 loop.add_signal_handler(number, self._acceptor.stop)
             signal.signal(signal.SIGTTIN, signal.SIG_IGN)  # in the background, input just ends
         self._do(self._gateway.catch_up)
+        self._acceptor.after_commit(partial(say, f"listening on {host}:{port}"))
         threading.Thread(target=self._listen_to_operator, args=(loop,), daemon=True).start()
-        say(f"listening on {host}:{port}")
         await self._acceptor.wait()
 
     def receive(self, client: str, message: Message) -> None:

@@ -2,7 +2,6 @@
 
 import sqlite3
 from contextlib import closing
-from functools import partial
 from pathlib import Path
 
 import pytest
@@ -19,6 +18,7 @@ from serve_support import (
     order,
     pick,
     quotes,
+    room_for,
     spread,
     status,
 )
@@ -56,8 +56,7 @@ def test_a_restart_keeps_books_and_numbers_and_resends_what_was_missed(serve):
 def test_a_timer_that_fell_due_while_it_was_down_fires_at_the_start(serve):
     desk = Desk("venue.db")  # whose clock is years behind the server's
     desk.ask("A", cross("1", "2", 5, "1.00"))
-    desk.journal.commit()
-    desk.journal.close()
+    desk.stop()
     trader = serve().logged_on("A")
     resent = trader.ask((MsgType.RESEND_REQUEST, {Tag.BEGIN_SEQ_NO: 1, Tag.END_SEQ_NO: 0}))
     assert pick(resent, Tag.MSG_TYPE, Tag.CL_ORD_ID, Tag.ORD_STATUS) == [
@@ -120,16 +119,27 @@ def refusal(serve, cli, monkeypatch):
 def stored(serve):
     desk = Desk("venue.db")
     desk.ask("D", order("1", BUY, 5, "1.00"))
-    desk.journal.commit()
-    desk.journal.close()
+    desk.stop()
 
 
 @pytest.mark.parametrize(
     ("change", "said"),
     [
-        ("UPDATE entries SET events = replace(events, '5@', '6@')", "replay differs at entry 6"),
-        ("UPDATE entries SET command = 'dance' WHERE number = 2", "entry 2 (dance): it now fails"),
-        ("PRAGMA user_version = 2", "in format 2, and this venuekit reads 1"),
+        ("UPDATE entries SET events = replace(events, '5@', '6@')", "entry 6 (buy "),
+        ("UPDATE entries SET command = 'dance' WHERE number = 2", "entry 2 (dance) does not"),
+        ("UPDATE entries SET digest = NULL, request = NULL", "do not match their digest"),
+        ("DELETE FROM entries WHERE number = 3", "entry 3 is missing"),
+        ("DELETE FROM entries WHERE number = 6", "entry 6 is missing"),
+        ("INSERT INTO entries VALUES (7, 'halt', '', NULL, NULL, NULL)", "entries after its last"),
+        ("INSERT INTO checkpoint VALUES (6, x'00', x'00')", "checkpoint does not match"),
+        ("DELETE FROM facts WHERE name = 'zero'", "its clock is missing"),
+        ("DROP TABLE checkpoint", "no such table"),
+        (
+            "UPDATE facts SET value = '99.0' WHERE name = 'release'",
+            "by venuekit 99.0, which is newer",
+        ),
+        ("PRAGMA user_version = 1", "format number has been changed"),
+        ("PRAGMA user_version = 3", "in format 3, and this venuekit reads up to 2"),
         ("SELECT 1", "D has live orders, so it must be a --client"),
     ],
 )
@@ -174,11 +184,6 @@ def test_a_set_up_that_is_rejected_can_be_corrected(serve, cli):
     Path("setup.vk").write_text(f"venue edgx\n{SETUP}series XYZ\n")
     assert "was rejected: duplicate-series" in cli(*flags(), status=2).stderr
     Desk("venue.db").journal.close()
-
-
-def room_for(size):
-    resource = pytest.importorskip("resource")
-    return partial(resource.setrlimit, resource.RLIMIT_FSIZE, (size, size))
 
 
 def test_a_full_disk_stops_it_with_nothing_acknowledged_that_was_not_stored(serve):

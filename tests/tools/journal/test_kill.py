@@ -1,6 +1,6 @@
 """`kill -9` under load loses no acknowledged order and repeats no fill.
 
-Set VENUEKIT_KILL_ROUNDS for more rounds than three.
+The flow is on edgx, with auctions, routing, expiries and day ends. `tox -e kill` runs 1,000 rounds.
 """
 
 import os
@@ -12,14 +12,14 @@ from contextlib import suppress
 
 import venuekit as vk
 from fix_client import TIMEOUT, timestamp
-from serve_support import BUY, SELL, Trader, order
+from serve_support import BUY, SELL, Trader, cross, order
 from venuekit_tools.serve.fix.session.tags import Tag
-from venuekit_tools.serve.fix.session.values import ExecType, MsgType
+from venuekit_tools.serve.fix.session.values import ExecType, MsgType, TimeInForce
 
 pytest_plugins = ["serve_fixtures"]
 
 ROUNDS = int(os.environ.get("VENUEKIT_KILL_ROUNDS", "3"))
-IN_FLIGHT = 40
+IN_FLIGHT = 15
 HEADER = {
     Tag.BEGIN_STRING,
     Tag.BODY_LENGTH,
@@ -34,6 +34,7 @@ EXPECTED = {
     MsgType.RESEND_REQUEST,
     MsgType.SEQUENCE_RESET,
     MsgType.EXECUTION_REPORT,
+    MsgType.QUOTE_REQUEST,
 }
 
 
@@ -45,7 +46,6 @@ class Firm:
         self.trader = None
         self.orders = {}  # by the number of their message
         self.reports = {}  # the same
-        self.acknowledged = set()
         self.resends = 0
 
     def recover(self, port):
@@ -76,7 +76,7 @@ class Firm:
                 (MsgType.SEQUENCE_RESET, [(Tag.GAP_FILL_FLAG, "Y"), (Tag.NEW_SEQ_NO, number + 1)]),
             )
             self.trader.send(kind, [*again, *fields], number)
-            self.resends += kind == MsgType.NEW_ORDER_SINGLE
+            self.resends += number in self.orders
 
     def fetch_all(self):
         self.trader.send(MsgType.RESEND_REQUEST, {Tag.BEGIN_SEQ_NO: 1, Tag.END_SEQ_NO: 0})
@@ -91,12 +91,25 @@ class Firm:
                     if (message := self._take()) is None:
                         return
                     waiting.discard(message.get(Tag.CL_ORD_ID))
-                number, price = self.trader.next_out, self.random.choice(["0.95", "1", "1.05"])
-                self.orders[number] = order(number, self.side, self.random.randint(1, 9), price)
+                number = self.trader.next_out
+                self.orders[number] = self._draw(number)
                 self.trader.send(*self.orders[number])
                 waiting.add(str(number))
                 if count == after:
                     busy.set()
+
+    def _draw(self, number):
+        qty, price = self.random.randint(1, 9), self.random.choice(["0.95", "1", "1.05"])
+        kind = self.random.choice(["plain"] * 4 + ["aon", "show=2", "sum", "expiring", "cross"])
+        if kind == "cross":
+            return cross(number, f"{number}-contra", 50, price)
+        if kind == "expiring":
+            expiry = timestamp(self.random.randint(1, 3))
+            tags = {Tag.TIME_IN_FORCE: TimeInForce.GOOD_TILL_DATE, Tag.EXPIRE_TIME: expiry}
+            return order(number, self.side, qty, price, tags)
+        return order(
+            number, self.side, qty, price, {} if kind == "plain" else {Tag.INSTRUCTIONS: kind}
+        )
 
     def _take(self):
         message = self.trader.receive()
@@ -106,9 +119,12 @@ class Firm:
             assert self.reports.setdefault(message.get(Tag.MSG_SEQ_NUM), body) == body, (
                 "a number was reused"
             )
-            if body[Tag.EXEC_TYPE] == ExecType.NEW:
-                self.acknowledged.add(body[Tag.ORDER_ID])
         return message
+
+    def told(self, *exec_types):
+        """How often each ClOrdID was reported in one of these ways."""
+        reports = self.reports.values()
+        return Counter(r[Tag.CL_ORD_ID] for r in reports if r[Tag.EXEC_TYPE] in exec_types)
 
     def fills(self):
         return Counter(
@@ -118,36 +134,63 @@ class Firm:
         )
 
 
+def operate(server, rng, round):
+    """An away market with some latency and, every third round, the end of a day."""
+    bid, offer = rng.choice([("0.90", "1.05"), ("0.95", "1.10"), ("1.00", "1.05")])
+    day_end = "close\n" if round % 3 == 1 else ""
+    server.type(f"{day_end}open\naway BOX 20@{bid} x 20@{offer} latency={rng.choice([0, 3])}ms")
+
+
 def test_nothing_is_lost_or_repeated(serve, cli):
     firms, rng = [Firm("A", BUY), Firm("B", SELL)], random.Random(0)
-    for _ in range(ROUNDS):
-        server, busy = serve("--venue", "plain"), threading.Event()
+    for round in range(ROUNDS):
+        server, busy = serve(), threading.Event()
         for firm in firms:
             firm.recover(server.port)
         with ThreadPoolExecutor() as pool:
-            trading = [pool.submit(f.trade, busy, rng.randint(50, 200)) for f in firms]
+            trading = [pool.submit(f.trade, busy, rng.randint(20, 30)) for f in firms]
+            operate(server, rng, round)
             busy.wait(TIMEOUT)
             threading.Event().wait(rng.random() / 50)  # so that it dies at any point of a turn
             server.kill()
         for each in trading:
             each.result()
+        server.close()
+        assert not any("rebuilt" in line or "error" in line for line in server.lines), server.lines
 
-    server = serve("--venue", "plain")
-    for step in lambda firm: firm.recover(server.port), Firm.fetch_all:
-        for firm in firms:
-            step(firm)
+    server = serve()
+    for firm in firms:
+        firm.recover(server.port)
+    server.type("halt\nwait 1h\nclose\nbbo")
+    server.expect("^  bbo")
+    for firm in firms:
+        firm.fetch_all()
     assert server.stop() == 0
 
-    events = vk.Venue.load("plain").run(cli("export", "venue.db").stdout)
-    accepted = Counter(each.id for each in events if isinstance(each, vk.Accepted))
+    # One unbroken run gives every stored event, so no restart or checkpoint changed anything.
+    script = cli("export", "venue.db").stdout
+    events = vk.Venue.load("edgx").run(script)
+    stored = [line.strip() for line in script.splitlines() if line.startswith("  ")]
+    assert list(map(vk.to_text, events)) == stored
     trades = [each for each in events if isinstance(each, vk.Traded)]
-    assert accepted == Counter(f"{f.name}:{number}" for f in firms for number in f.orders)
-    assert accepted.keys() == firms[0].acknowledged | firms[1].acknowledged
-    assert trades and firms[0].fills() == Counter((t.buy, t.qty, t.price) for t in trades)
-    assert firms[1].fills() == Counter((t.sell, t.qty, t.price) for t in trades)
-    ids = [report[Tag.EXEC_ID] for firm in firms for report in firm.reports.values()]
-    assert len(set(ids)) == len(ids)
     for firm in firms:
+        prefix = f"{firm.name}:"
+        ours = [event for event in events if getattr(event, "id", "").startswith(prefix)]
+        accepted, cancelled = (
+            Counter(event.id.removeprefix(prefix) for event in ours if isinstance(event, kind))
+            for kind in (vk.Accepted, vk.Cancelled)
+        )
+        answered = firm.told(ExecType.NEW, ExecType.REJECTED)
+        assert {answered[str(number)] for number in firm.orders} == {1}
+        assert firm.told(ExecType.NEW) == accepted
+        assert firm.told(ExecType.CANCELED, ExecType.EXPIRED) == cancelled
+        parties = ((id or "", t.qty, t.price) for t in trades for id in (t.buy, t.sell))
+        assert firm.fills() == Counter(fill for fill in parties if fill[0].startswith(prefix))
         firm.trader.close()
-    resends = sum(firm.resends for firm in firms)
-    print(f"{ROUNDS} kills: {len(accepted)} orders, {resends} resent, {len(trades)} trades")
+    ids = [report[Tag.EXEC_ID] for firm in firms for report in firm.reports.values()]
+    assert trades and len(set(ids)) == len(ids)
+    kinds = Counter(line.split()[-1 if "expired" in line else 0] for line in stored)
+    seen = {
+        kind: kinds[kind] for kind in ("accepted", "traded", "auction-started", "routed", "expired")
+    }
+    print(f"{ROUNDS} kills: {seen}, {sum(firm.resends for firm in firms)} orders resent")

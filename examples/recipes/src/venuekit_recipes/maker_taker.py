@@ -2,6 +2,7 @@
 
 from collections import Counter
 from functools import partial
+from typing import Any
 
 import venuekit as vk
 from attrs import define, field, frozen
@@ -101,6 +102,18 @@ class MakerTaker(vk.Plugin[FeeSettings]):
         firm, series = query.firm, book.symbol
         held, fees = self.positions.get(series, Counter())[firm], self._fees[series, firm]
         self.exchange.emit(Position(self.exchange.now, firm, series, held, fees, rules=("FEE-2",)))
+
+    @vk.hook
+    def save_state(self) -> dict[str, Any]:
+        return {
+            "positions": {series: dict(held) for series, held in self.positions.items()},
+            "fees": [[series, firm, amount] for (series, firm), amount in self._fees.items()],
+        }
+
+    @vk.hook
+    def restore_state(self, state: dict[str, Any]) -> None:
+        self.positions = {series: Counter(held) for series, held in state["positions"].items()}
+        self._fees = Counter({(series, firm): amount for series, firm, amount in state["fees"]})
 
     def _count(self, trade: vk.Event, details: vk.Details) -> None:
         if not isinstance(trade, vk.Traded) or details.trade_id is None:

@@ -78,6 +78,20 @@ class MidpointPeg(Linked):
         self.watch(order.book)
 
     @vk.hook
+    def adopt(self, order: vk.Order) -> vk.Custody | None:
+        if "peg" not in order.instructions:
+            return None
+        self.arrive(order)
+        if order.resting:
+            order.priced_by = self.name
+            return None
+        return self._waiting
+
+    @vk.hook
+    def save_state(self) -> None:
+        """`adopt` rebuilds all that it keeps."""
+
+    @vk.hook
     def intercept(self, order: vk.Order) -> vk.Custody | vk.Refusal | None:
         """PEG-3."""
         if self.price(order) is not None:

@@ -110,6 +110,19 @@ class Auctions(vk.Plugin):
         return self._by_id[order.instructions["auction"]]._responses
 
     @vk.hook
+    def save_state(self) -> int:
+        return self._started
+
+    @vk.hook
+    def restore_state(self, state: int) -> None:
+        self._started = state
+
+    @vk.hook
+    def recall(self, event: vk.Event) -> None:
+        if isinstance(event, AuctionStarted):
+            self._started += 1
+
+    @vk.hook
     def transition(self, book: vk.Book, state: vk.State) -> None:
         for auction in self.within(book):
             auction.end(state.value)

@@ -1,6 +1,7 @@
 """The `complex` plugin: listing strategies, and deciding when their orders are matched."""
 
 from itertools import takewhile
+from typing import Any
 
 from attrs import evolve
 
@@ -59,7 +60,11 @@ class ComplexOrders(vk.Plugin):
         terms = vk.ListSeries(symbol, _NET_CENTS, first.option_class, "strategy", first.multiplier)
         book = self.venue.list_series(terms)
         assert isinstance(book, vk.Book)
-        strategy = self._strategies[book] = Strategy(book, legs)
+        self._add(Strategy(book, legs))
+
+    def _add(self, strategy: Strategy) -> None:
+        book, legs = strategy.book, strategy.legs
+        self._strategies[book] = strategy
         self._by_legs[frozenset(legs)] = strategy, False
         self._by_legs[frozenset(Leg(leg.book, -leg.ratio) for leg in legs)] = strategy, True
         self.watch(book)
@@ -126,6 +131,35 @@ class ComplexOrders(vk.Plugin):
             if all(ladder.best is None for ladder in strategy.book.sides.values()):
                 del waiting[strategy]
         self.watch(book, bool(waiting))
+
+    @vk.hook
+    def save_state(self) -> dict[str, Any]:
+        return {
+            "legs": {
+                book.symbol: [[leg.ratio, leg.book.symbol] for leg in strategy.legs]
+                for book, strategy in self._strategies.items()
+            },
+            "aliases": {
+                name: [strategy.book.symbol, reverse]
+                for name, (strategy, reverse) in self._aliases.items()
+            },
+            "resting_on": {
+                leg.symbol: [strategy.book.symbol for strategy in strategies]
+                for leg, strategies in self._resting_on.items()
+            },
+        }
+
+    @vk.hook
+    def restore_state(self, state: dict[str, Any]) -> None:
+        books = self.exchange.books
+        for symbol, legs in state["legs"].items():
+            self._add(Strategy(books[symbol], tuple(Leg(books[leg], ratio) for ratio, leg in legs)))
+        for name, (symbol, reverse) in state["aliases"].items():
+            self._aliases[name] = self._strategies[books[symbol]], reverse
+        for leg, symbols in state["resting_on"].items():
+            self._resting_on[books[leg]] = dict.fromkeys(
+                self._strategies[books[s]] for s in symbols
+            )
 
     def _rematch(self, strategy: Strategy) -> None:
         runs = [run for side in vk.Side if (run := self._marketable(strategy, side))]

@@ -150,6 +150,10 @@ class BulkMessages(vk.Plugin[BulkSettings]):
             return vk.Prevent("BULK-4", "market-maker-contra", incoming=plan.left(incoming))
         return None
 
+    @vk.hook
+    def save_state(self) -> None:
+        """It remembers only what it can work out again."""
+
     def _check(self, message: Bulk) -> vk.Refusal | None:
         words = message.instructions
         books = (self.exchange.find(quote.series) for quote in message.quotes)

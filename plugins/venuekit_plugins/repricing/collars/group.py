@@ -1,6 +1,6 @@
 """The orders that are collared together on one side of a book, and how they move."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import venuekit as vk
 
@@ -84,8 +84,36 @@ class CollarGroup:
         furthest = self.side.tightest(self.edge, order.limit)
         quotes = self.plugin.linkage.quotes(self.book, self.side.opposite)
         within = {quote.serial for quote in quotes if self.side.reaches(furthest, quote.price)}
-        seen, order.notes[self.plugin.name] = order.noted(self.plugin.name), within
-        return not within <= (seen or set())
+        seen, order.notes[self.plugin.name] = order.noted(self.plugin.name), sorted(within)
+        return not within.issubset(seen or ())
+
+    def save(self) -> dict[str, Any]:
+        return {
+            "orders": [order.id for order in self.orders if order.open],
+            "prices": [self.price, self.edge, self._collar, self._away, self.update],
+            "rules": list(self.rules),
+            "executions": self.executions,
+            "approached": self.approached,
+            "due": self._timer and self._timer[0],
+        }
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        exchange = self.plugin.exchange
+        self.orders = dict.fromkeys(
+            exchange.orders[id] for id in saved["orders"] if id in exchange.orders
+        )
+        self.price, self.edge, self._collar, self._away, self.update = saved["prices"]
+        self.rules, self.approached = tuple(saved["rules"]), saved["approached"]
+        self.executions = None if saved["executions"] is None else list(saved["executions"])
+        if saved["due"] is not None:
+            self._timer = exchange.at(saved["due"], self._step)
+
+    def resume_at(self, price: vk.Price) -> None:
+        """Carry on from an order's display, if nothing else is known, with a fresh second."""
+        self._collar = self.plugin.collar(self.book, self.side)
+        self.price, self.edge = price, price + self.side * self._collar
+        if self.book.state is vk.State.OPEN:
+            self.start_clock()
 
     def _step(self) -> None:
         self.advance("COL-11")

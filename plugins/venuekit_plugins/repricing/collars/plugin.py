@@ -1,5 +1,7 @@
 """The `collars` plugin: which orders are collared, at what price, and what becomes of them."""
 
+from typing import Any
+
 import venuekit as vk
 from venuekit_plugins.repricing.collars.group import CollarGroup
 from venuekit_plugins.repricing.collars.rules import RULES
@@ -65,6 +67,7 @@ class Collars(Linked[CollarSettings]):
 
     def __init__(self) -> None:
         self._groups: dict[tuple[vk.Book, int], CollarGroup] = {}
+        self._restored: dict[str, dict[str, Any]] = {}  # each order's group, until it is adopted
 
     def collar(self, book: vk.Book, side: vk.Side) -> vk.Price:
         """COL-1. A sell with no NBO to go by goes by the NBB."""
@@ -168,6 +171,37 @@ class Collars(Linked[CollarSettings]):
                 group.stop_clock()
                 if state is vk.State.OPEN:
                     group.start_clock()
+
+    @vk.hook
+    def save_state(self) -> list[dict[str, Any]]:
+        saved = (group.save() for group in self._groups.values())
+        return sorted((group for group in saved if group["orders"]), key=lambda g: g["orders"])
+
+    @vk.hook
+    def restore_state(self, state: list[dict[str, Any]]) -> None:
+        self._restored = {id: group for group in state for id in group["orders"]}
+
+    @vk.hook
+    def adopt(self, order: vk.Order) -> None:
+        """An order that is short of its limit, and that nothing else has priced, is collared."""
+        book, side, price = order.book, order.side, order.price
+        saved = self._restored.pop(order.id, None)
+        if price is None or price == order.limit or not _may_be_collared(order):
+            return
+        ours = order.priced_by == self.name or order.priced_by not in self.venue.plugins
+        if not ours or book.ticks.behind(side.opposite, price) is None:  # COL-12
+            return
+        order.priced_by = self.name
+        if (group := self._groups.get((book, side))) is None:
+            group = self._groups[book, side] = CollarGroup(self, book, side)
+            if saved is None:
+                group.resume_at(price)
+            else:
+                group.restore(saved)
+        group.orders[order] = None
+        if saved is None:
+            group.note_quotes(order)
+        self.watch(book)
 
     def _lacks_an_offer(self, order: vk.Order) -> bool:
         """COL-4."""

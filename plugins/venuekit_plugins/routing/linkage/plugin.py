@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+
+from attrs import astuple
 
 import venuekit as vk
 from venuekit_plugins.routing.linkage.invariants import NoNewLock, NoTradeThrough
@@ -174,6 +176,33 @@ class Linkage(vk.Plugin):
         ):
             return vk.Refusal("would-lock", ("LINK-2", *order.why("may_route")))
         return None
+
+    @vk.hook
+    def save_state(self) -> dict[str, Any]:
+        quotes = [
+            [book.symbol, int(side), [list(astuple(quote)) for quote in quotes]]
+            for (book, side), quotes in self._quotes.items()
+        ]
+        return {"quotes": quotes, "latencies": self._latencies, "serial": self._serial}
+
+    @vk.hook
+    def restore_state(self, state: dict[str, Any]) -> None:
+        self._latencies, self._serial = dict(state["latencies"]), state["serial"]
+        for symbol, side, quotes in state["quotes"]:
+            book = self.exchange.books[symbol]
+            self._quotes[book, side] = [AwayQuote(*quote) for quote in quotes]
+            self.watch(book)
+
+    @vk.hook
+    def recall(self, event: vk.Event) -> None:
+        """A fill on another market took so much off its quote."""
+        if not isinstance(event, vk.Traded) or (book := self.exchange.find(event.series)) is None:
+            return
+        side = vk.Side.BUY if event.buy is None else vk.Side.SELL
+        for quote in self.quotes(book, side):
+            if quote.market == event.market:
+                left = vk.Interest(max(0, quote.qty - event.qty), quote.price)
+                self._post(book, side, quote.market, left, quote.serial)
 
     def _next_serial(self) -> int:
         self._serial += 1

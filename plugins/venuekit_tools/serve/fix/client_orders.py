@@ -1,14 +1,13 @@
-"""What the gateway knows about each client's orders. A replay of the journal rebuilds it."""
+"""What the gateway knows about each client's orders. The journal carries it over a restart."""
 
 import json
-from collections import OrderedDict
+from typing import Any
 
-from attrs import asdict, define
+from attrs import asdict, define, fields
 
 import venuekit as vk
+from venuekit_tools.journal.store import MOST_FINISHED, Journal
 from venuekit_tools.serve.fix.session.values import OrdStatus
-
-MOST_FINISHED = 100_000  # that can still be asked about
 
 
 @define
@@ -39,6 +38,21 @@ class ClientOrder:
     value: int = 0
     ended: str | None = None  # the OrdStatus with which it finished
     pending: Amendment | None = None
+
+    def to_record(self) -> dict[str, Any]:
+        """As JSON data, less what is at its default."""
+        values = ((field, getattr(self, field.name)) for field in fields(ClientOrder))
+        record = {field.name: value for field, value in values if value != field.default}
+        if self.pending is not None:
+            record["pending"] = asdict(self.pending)
+        return record
+
+    @staticmethod
+    def from_record(record: dict[str, Any]) -> "ClientOrder":
+        order = ClientOrder(**record)
+        order.side = vk.Side(order.side)
+        order.pending = Amendment(**record["pending"]) if record.get("pending") else None
+        return order
 
     @property
     def by_root(self) -> bool:
@@ -71,23 +85,30 @@ class Request:
     quote_id: str | None = None
 
     def to_json(self) -> str:
-        return json.dumps(asdict(self), separators=(",", ":"))
+        record = {
+            "client": self.client,
+            "orders": [order.to_record() for order in self.orders],
+            "amendment": self.amendment and asdict(self.amendment),
+            "quote_id": self.quote_id,
+        }
+        return json.dumps(record, separators=(",", ":"))
 
     @staticmethod
     def from_json(text: str) -> "Request":
         stored = json.loads(text)
-        orders = [
-            ClientOrder(**{**each, "side": vk.Side(each["side"])}) for each in stored["orders"]
-        ]
+        orders = list(map(ClientOrder.from_record, stored["orders"]))
         amendment = stored["amendment"] and Amendment(**stored["amendment"])
         return Request(stored["client"], orders, amendment, stored["quote_id"])
 
 
 class ClientOrders:
-    def __init__(self) -> None:
+    """Those that finished before the last checkpoint are looked up in the journal."""
+
+    def __init__(self, journal: Journal) -> None:
+        self._journal = journal
         self._by_id: dict[str, ClientOrder] = {}
         self._by_name: dict[tuple[str, str], ClientOrder] = {}
-        self._finished: OrderedDict[str, ClientOrder] = OrderedDict()
+        self._finished: dict[str, ClientOrder] = {}
         self.quotes: dict[str, dict[str, ClientOrder]] = {}  # each client's live ones
 
     def get(self, id: str | None) -> ClientOrder | None:
@@ -100,8 +121,25 @@ class ClientOrders:
         order = None
         if clordid is not None:
             order = self._by_name.get((client, clordid)) or self.get(f"{client}:{clordid}")
-        order = order or self.get(order_id)
+            order = order or self._stored(client, clordid, f"{client}:{clordid}")
+        if order_id is not None:
+            order = order or self.get(order_id) or self._stored(client, None, order_id)
         return order if order is not None and order.client == client else None
+
+    def waiting(self) -> list[ClientOrder]:
+        """Those with a cancel or replace that has had no answer."""
+        return [order for order in self._by_id.values() if order.pending is not None]
+
+    def save(self) -> list[dict[str, Any]]:
+        """Move the finished orders to the journal, and give the live ones as data."""
+        finished = list(self._finished.values())
+        self._journal.save_finished(
+            (o.id, o.client, None if o.quote else o.clordid, json.dumps(o.to_record()))
+            for o in finished
+        )
+        for order in finished:
+            self.forget(order.id)
+        return [order.to_record() for order in self._by_id.values()]
 
     def clients(self) -> set[str]:
         """Those with orders that are live."""
@@ -131,6 +169,10 @@ class ClientOrders:
         if (order := self._by_id.pop(id, None)) is not None:
             self._finished.pop(id, None)
             self._unname(order)
+
+    def _stored(self, client: str, clordid: str | None, id: str) -> ClientOrder | None:
+        stored = self._journal.finished(client, clordid, id)
+        return None if stored is None else ClientOrder.from_record(json.loads(stored))
 
     def _unname(self, order: ClientOrder) -> None:
         if self._by_name.get((order.client, order.clordid)) is order:

@@ -5,10 +5,11 @@ from collections.abc import Callable, Sequence
 import venuekit as vk
 from venuekit_plugins.auctions.complex import ComplexOrders
 from venuekit_tools.journal.venue import JournalledVenue, syntax
-from venuekit_tools.serve.fix.client_orders import Amendment, ClientOrder, Request
+from venuekit_tools.serve.fix.client_orders import Amendment, ClientOrder, ClientOrders, Request
 from venuekit_tools.serve.fix.fields import Body
-from venuekit_tools.serve.fix.messages import Messages
+from venuekit_tools.serve.fix.messages import Messages, Sender
 from venuekit_tools.serve.fix.orders import Steps, Translator
+from venuekit_tools.serve.fix.recovery import FixClients
 from venuekit_tools.serve.fix.reporter import Reporter
 from venuekit_tools.serve.fix.session.ports import Message, Reject, Unsupported
 from venuekit_tools.serve.fix.session.tags import Tag
@@ -34,17 +35,27 @@ _CANCELS_ALL = {QuoteCancelType.CANCEL_FOR_SYMBOL: False, QuoteCancelType.CANCEL
 
 class Gateway:
     def __init__(
-        self, journalled: JournalledVenue, setup: Sequence[vk.Command], warn: Callable[[str], None]
+        self,
+        journalled: JournalledVenue,
+        setup: Sequence[vk.Command],
+        warn: Callable[[str], None],
+        *,
+        change_venue: bool = False,
     ) -> None:
         self._journalled = journalled
         self._warn = warn
         self._failing_timer: int | None = None
         self.messages = Messages(lambda: journalled.epoch_time(journalled.venue.exchange.now))
-        self._reporter = Reporter(self.messages, self._legs)
+        self._reporter = Reporter(self.messages, ClientOrders(journalled.journal), self._legs)
         self._orders = self._reporter.orders
         self.clients = self._orders.clients
-        for request, events in journalled.start(setup):
-            self._reporter.follow(Request.from_json(request) if request else None, events)
+        clients = FixClients(self._reporter, journalled.journal)
+        journalled.recover(setup, clients, warn, change_venue=change_venue)
+
+    def open(self, sender: Sender) -> None:
+        """From now on clients are told what happens, starting with what a rebuild has cancelled."""
+        self.messages.sender = sender
+        self._journalled.resume()
 
     def receive(self, client: str, message: Message) -> None:
         body = Body(message.fields)
@@ -72,10 +83,13 @@ class Gateway:
         self.catch_up()
         with syntax():
             command = self._journalled.venue.language.parse(line)
-        return self._apply(command, None)
+        events = self._apply(command, None)
+        self._journalled.checkpoint_if_due()
+        return events
 
     def catch_up(self) -> None:
         """Bring the venue's clock up to the wall's, with a journalled wait."""
+        self._journalled.checkpoint_if_due()
         exchange = self._journalled.venue.exchange
         target = self._journalled.wall_clock() // TICK * TICK
         if (due := exchange.timers.next_due) is not None and due == self._failing_timer:

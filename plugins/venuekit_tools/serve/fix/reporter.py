@@ -16,11 +16,14 @@ from venuekit_tools.serve.fix.session.values import (
 )
 
 _NO_AUCTION = "no-such-auction"  # an id that no client's order can have
+_NOT_CARRIED = "not-carried"
 
 
 class Reporter:
-    def __init__(self, messages: Messages, legs: Callable[[str], str]) -> None:
-        self.orders = ClientOrders()
+    def __init__(
+        self, messages: Messages, orders: ClientOrders, legs: Callable[[str], str]
+    ) -> None:
+        self.orders = orders
         self._messages = messages
         self._legs = legs
         self._auctions: dict[str, str] = {}  # public ids, by the id of the order
@@ -48,13 +51,38 @@ class Reporter:
                 self._delayed.setdefault((event.id, event.until), []).append(request)
                 self._await(request)
                 request = None
-            elif isinstance(event, vk.CommandResumed):
+            elif isinstance(event, vk.CommandResumed) and (event.id, event.time) in self._delayed:
                 self._follow_one(request, events[start:index])
                 start, waiting = index, self._delayed[event.id, event.time]
                 request = waiting.pop(0)
                 if not waiting:
                     del self._delayed[event.id, event.time]
         self._follow_one(request, events[start:])
+
+    def save(self) -> dict[str, Any]:
+        delayed = [
+            [id, due, [request and request.to_json() for request in requests]]
+            for (id, due), requests in self._delayed.items()
+        ]
+        return {"orders": self.orders.save(), "auctions": self._started, "delayed": delayed}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self._started = state["auctions"]
+        for record in state["orders"]:
+            self.orders.open(ClientOrder.from_record(record))
+        for id, due, requests in state["delayed"]:
+            self._delayed[id, due] = [text and Request.from_json(text) for text in requests]
+
+    def give_up_waiting(self) -> None:
+        """Refuse whatever was delayed or postponed in a venue that has since been rebuilt."""
+        for (id, due), requests in self._delayed.items():
+            for request in requests:
+                if request is not None and request.amendment is None:
+                    self._follow_one(request, [vk.Rejected(due, id, _NOT_CARRIED)])
+        self._delayed.clear()
+        self._auctions.clear()
+        for order in self.orders.waiting():
+            self._refused(order, vk.Rejected(0, order.id, _NOT_CARRIED))
 
     def _await(self, request: Request | None) -> None:
         if request is not None and request.amendment is not None:
@@ -143,7 +171,8 @@ class Reporter:
             return
         self._started += 1
         public = self._auctions[event.id] = f"A{self._started}"
-        self._messages.auction_notice(public, event, self._legs(event.series))
+        if self._messages.sender is not None:
+            self._messages.auction_notice(public, event, self._legs(event.series))
 
     def _changed(self, event: Any) -> None:
         if (order := self.orders.get(event.id)) is not None:
