@@ -4,6 +4,8 @@ from typing import Any
 
 import venuekit as vk
 from venuekit_conformance.invariants import KERNEL_INVARIANTS
+from venuekit_conformance.laws.shadow import Shadow
+from venuekit_conformance.laws.trades import FairTrades
 
 
 class InvariantError(AssertionError):
@@ -19,9 +21,9 @@ class InvariantError(AssertionError):
 
 
 class Checker:
-    """Give it a venue, and apply commands through it."""
+    """Give it a venue, and apply commands through it. For the `laws` too, it must be new."""
 
-    def __init__(self, venue: vk.Venue) -> None:
+    def __init__(self, venue: vk.Venue, *, laws: bool = False) -> None:
         self.venue = venue
         self._broken: list[str] = []
         self._books: dict[vk.Book, None] = {}
@@ -32,12 +34,19 @@ class Checker:
             c.on_event for c in checks if type(c).on_event is not vk.Invariant.on_event
         ]
         self._after = [c for c in checks if type(c).after is not vk.Invariant.after]
+        self._shadow = Shadow(venue, self._broken) if laws else None
+        if laws:
+            self._on_event.append(FairTrades(venue, self._broken).on_event)
         venue.observe(self._observe)
 
     def apply(self, command: vk.Command) -> list[vk.Event]:
         """As `Venue.apply`, but raise `InvariantError` if the command breaks one."""
         self._note(command)
-        events = self.venue.apply(command)
+        if self._shadow is None:
+            events = self.venue.apply(command)
+        else:
+            step = self._shadow.before(command)
+            self._shadow.after(step, events := self.venue.apply(command))
         books = list(self._books)
         for check in self._after:
             try:

@@ -16,6 +16,7 @@ from venuekit.text.errors import unknown
 from venuekit_conformance import expectation
 from venuekit_conformance.checker import Checker, InvariantError
 from venuekit_conformance.guests import Guests
+from venuekit_conformance.laws.statutes import LAWS
 
 
 class Status(StrEnum):
@@ -87,7 +88,10 @@ def skip_reason(header: Header, venue: VenueSpec) -> str | None:
 def _run(case: Case, spec: VenueSpec) -> Outcome:
     venue = vk.Venue(spec)
     _check_citations(case.header, venue)
-    checker, guests = Checker(venue), Guests(case, venue)
+    checker, guests = (
+        Checker(venue, laws=bool(LAWS.keys() & case.header.rules)),
+        Guests(case, venue),
+    )
     for step, command in [(step, step.read(venue.language)) for step in case.steps]:
         events, broken = list[vk.Event](), []
         try:
@@ -129,7 +133,7 @@ def _differences(step: Step, events: list[vk.Event]) -> list[str]:
 def _check_citations(header: Header, venue: vk.Venue) -> None:
     for line in header.given("rules"):
         for rule in map(str.upper, line.names):
-            if rule not in map(str.upper, venue.rules):
+            if rule not in LAWS and rule not in map(str.upper, venue.rules):
                 known = [
                     r.id.upper() for plugin in installed.working_plugins() for r in plugin.rules
                 ]

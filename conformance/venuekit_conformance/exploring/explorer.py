@@ -52,7 +52,7 @@ class Explorer:
     def _play(
         self, venue: vk.Venue, commands: Iterable[vk.Command], fired: Counter[str]
     ) -> Fault | None:
-        checker, judge = Checker(venue), self._judge
+        checker, judge = Checker(venue, laws=True), self._judge
         steps: list[tuple[vk.Command, list[vk.Event]]] = []
         if judge is not None and (reason := judge.engine.reset()) is not None:
             raise EngineError(f"the engine declined to start afresh: {reason}")

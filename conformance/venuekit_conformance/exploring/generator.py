@@ -49,7 +49,7 @@ class CommandGenerator:
                 for form in self._forms
             )
         )
-        self._spread = random.choice((1, 2, 4, 12))
+        self._spread = random.choice((1, 2, 4, 12, 30))
         self._centres: dict[str, vk.Price] = {}
         self._ids = 0
         self._announced: deque[str] = deque(maxlen=4)  # orders in plugins' latest events

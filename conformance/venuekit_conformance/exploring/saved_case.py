@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import venuekit as vk
 from venuekit.assembly.spec import VenueSpec
 from venuekit_conformance.exploring.explorer import Fault
+from venuekit_conformance.laws.statutes import LAWS
 
 
 def _directives(spec: VenueSpec, name: str | None) -> Iterator[str]:
@@ -21,6 +22,8 @@ def as_case(fault: Fault, spec: VenueSpec, venue: str | None, title: str) -> Ite
     language = vk.Venue(spec).language
     yield f"title {title}"
     yield from _directives(spec, venue)
+    if laws := [law for law in LAWS if f"({law})" in fault.kind]:
+        yield f"rules {laws[0]}"
     yield ""
     for command, events in fault.steps:
         yield language.write(command)

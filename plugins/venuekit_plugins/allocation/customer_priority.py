@@ -34,6 +34,7 @@ class CustomerPriority(vk.Plugin):
     name = "customer-priority"
     suite = "venuekit_conformance:suites/customer-priority"
     marks_stage = vk.Stage.PRIORITY
+    excuses = {"LAW-1": ("CUST-1",)}
     rules = (
         vk.Rule(
             "CUST-1",

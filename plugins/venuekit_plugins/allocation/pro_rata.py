@@ -29,6 +29,7 @@ class ProRata(vk.Plugin):
     name = "pro-rata"
     suite = "venuekit_conformance:suites/pro-rata"
     marks_stage = vk.Stage.SHARING
+    excuses = {"LAW-1": ("PRO-1",)}
     rules = (
         vk.Rule(
             "PRO-1",

@@ -104,6 +104,7 @@ class ComplexAuction(Auctioneer[CoaSettings]):
     name = "coa"
     suite = "venuekit_conformance:suites/coa"
     marks_stage = vk.Stage.AUCTIONS
+    excuses = {}
     rules = RULES
     reasons = {
         "better-order": "The auction ended early for a better complex order on its side.",

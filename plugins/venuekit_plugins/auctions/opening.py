@@ -77,6 +77,7 @@ class Opening(Linked):
     name = "opening"
     suite = "venuekit_conformance:suites/opening"
     marks_stage = vk.Stage.QUEUING
+    excuses = {"LAW-1": ("OPEN-1",), "LAW-3": ("OPEN-1",)}
     rules = RULES
     events = (Queued,)
     invariants = (OneCross,)

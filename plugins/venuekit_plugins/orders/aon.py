@@ -150,6 +150,7 @@ class AllOrNone(vk.Plugin[AonSettings]):
     name = "aon"
     suite = "venuekit_conformance:suites/aon"
     marks_stage = vk.Stage.TERMS
+    excuses = {}
     refers_to = {
         "post-only": "AON-5",
         "routing": "AON-5",

@@ -20,6 +20,7 @@ class CancelBack(Linked):
     name = "cancel-back"
     suite = "venuekit_conformance:suites/cancel-back"
     marks_stage = vk.Stage.PRICING
+    excuses = {}
     rules = (
         vk.Rule(
             "CB-1",

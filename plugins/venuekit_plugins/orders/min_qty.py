@@ -30,6 +30,7 @@ class MinimumQuantity(vk.Plugin):
     name = "min-qty"
     suite = "venuekit_conformance:suites/min-qty"
     marks_stage = vk.Stage.TERMS
+    excuses = {}
     rules = (
         vk.Rule(
             "MIN-1",

@@ -64,6 +64,7 @@ class TradePrevention(vk.Plugin):
     name = "mtp"
     suite = "venuekit_conformance:suites/mtp"
     marks_stage = vk.Stage.TERMS
+    excuses = {}
     rules = RULES
     reasons = {"mtp": "The order would have traded with its own firm's."}
     instructions = (

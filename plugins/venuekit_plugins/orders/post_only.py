@@ -19,6 +19,7 @@ class PostOnly(vk.Plugin):
     name = "post-only"
     suite = "venuekit_conformance:suites/post-only"
     marks_stage = vk.Stage.PROTECTION
+    excuses = {}
     rules = (
         vk.Rule(
             "POST-1",

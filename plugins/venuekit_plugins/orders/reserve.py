@@ -21,6 +21,7 @@ class Reserve(vk.Plugin):
     name = "reserve"
     suite = "venuekit_conformance:suites/reserve"
     marks_stage = vk.Stage.TERMS
+    excuses = {}
     rules = (
         vk.Rule(
             "RES-1",

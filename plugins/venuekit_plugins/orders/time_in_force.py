@@ -23,6 +23,7 @@ class TimeInForce(vk.Plugin):
     name = "time-in-force"
     suite = "venuekit_conformance:suites/time-in-force"
     marks_stage = vk.Stage.TERMS
+    excuses = {}
     rules = (
         vk.Rule(
             "TIF-1",

@@ -57,6 +57,7 @@ class DisplaySliding(Linked):
     name = "display-sliding"
     suite = "venuekit_conformance:suites/display-sliding"
     marks_stage = vk.Stage.PRICING
+    excuses = {}
     rules = RULES
     instructions = (
         vk.Instruction(

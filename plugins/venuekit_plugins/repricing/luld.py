@@ -126,6 +126,7 @@ class LimitUpLimitDown(vk.Plugin):
     name = "luld"
     suite = "venuekit_conformance:suites/luld"
     marks_stage = vk.Stage.TERMS
+    excuses = {}
     rules = RULES
     reasons = {
         "bad-underlying": "The state is not known, a price is negative, or the bands are reversed.",

@@ -119,6 +119,7 @@ class PriceAdjust(Linked):
     name = "price-adjust"
     suite = "venuekit_conformance:suites/price-adjust"
     marks_stage = vk.Stage.PRICING
+    excuses = {}
     rules = RULES
     reasons = {"no-valid-price": "The order had to move, and no valid price lies that way."}
     instructions = (

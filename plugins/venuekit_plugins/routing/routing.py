@@ -108,6 +108,7 @@ class Routing(Linked):
     name = "routing"
     suite = "venuekit_conformance:suites/routing"
     marks_stage = vk.Stage.ROUTING
+    excuses = {}
     rules = RULES
     instructions = (
         vk.Instruction(

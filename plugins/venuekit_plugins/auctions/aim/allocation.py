@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from attrs import define, field
 
 import venuekit as vk
-from venuekit_plugins.auctions.aim.entry import cents, customer_at_top
+from venuekit_plugins.auctions.aim.entry import cents, customer_at_top, is_through
 
 if TYPE_CHECKING:
     from venuekit_plugins.auctions.aim.auction import AimAuction
@@ -132,7 +132,27 @@ class Allocator:
             rules: tuple[str, ...] = step.partition(":")[0], step
             if own != price and contra not in self.auction.parts:
                 rules += ("AIM-8",)
+            rules += self._exceptions(price)
             self.plan.add(vk.Fill(self.agency, contra, qty, price, rules, cross=True))
+
+    def _exceptions(self, price: vk.Price) -> tuple[str, ...]:
+        """The rules that let a fill pass an away quote, or an order on the agency's side."""
+        auction, side, aim = self.auction, self.side, self.auction.aim
+        rules: tuple[str, ...] = ()
+        if is_through(side, auction.book.sides[side].best, price):
+            rules += ("AIM-7",)  # the responses are this auction's alone
+        for each, initial in (side, auction.initial_near), (side.opposite, auction.initial_far):
+            if not is_through(each, auction.linkage.away(auction.book, each), price):
+                continue
+            if aim.iso:
+                rules += ("LINK-3",)
+            elif not is_through(each, initial, price):
+                rules += ("AIM-3",)  # it is judged by the NBBO at its start
+            elif aim.sweep and each is not side:
+                rules += ("AIM-5",)
+            elif aim.sweep and price != auction.stop:
+                rules += ("AIM-8",)  # which leaves a sweep's responses uncapped
+        return rules
 
     @staticmethod
     def _size(offers: Offers, orders: list[vk.Order]) -> int:

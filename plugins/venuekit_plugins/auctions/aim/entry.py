@@ -17,6 +17,11 @@ def cents(book: vk.Book) -> vk.Ticks:
     return _SIGNED_CENTS if book.ticks.signed and not book.is_strategy else vk.CENT_TICKS
 
 
+def is_through(side: vk.Side, quote: vk.Price | None, price: vk.Price) -> bool:
+    """Would a trade at `price` pass a bid, or an offer, at `quote`?"""
+    return quote is not None and side * quote > side * price
+
+
 def customer_at_top(book: vk.Book, side: vk.Side) -> bool:
     return any(order.capacity == vk.Capacity.CUSTOMER for order in book.sides[side].at_top())
 
@@ -113,4 +118,4 @@ class EntryChecks:
 
     def _between(self, near: vk.Price | None, far: vk.Price | None) -> bool:
         side, stop = self.side, self.stop
-        return not (side.reaches(stop - side, far) or side.opposite.reaches(stop + side, near))
+        return not (is_through(side, near, stop) or is_through(side.opposite, far, stop))

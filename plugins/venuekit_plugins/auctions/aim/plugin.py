@@ -33,6 +33,10 @@ class AimPlugin(Auctioneer[AimSettings], Linked[AimSettings]):
     name = "aim"
     suite = "venuekit_conformance:suites/aim"
     marks_stage = vk.Stage.AUCTIONS
+    excuses = {
+        "LAW-1": ("AIM-5", "AIM-10", "AIM-11", "AIM-12", "AIM-13", "AIM-14"),
+        "LAW-3": ("AIM-3", "AIM-5", "AIM-7", "AIM-8"),
+    }
     refers_to = {"customer-priority": "AIM-4"}
     rules = RULES
     reasons = REASONS
@@ -125,8 +129,9 @@ class AimPlugin(Auctioneer[AimSettings], Linked[AimSettings]):
             for order in (agency, *parts):
                 self.exchange.cancel(order, "customer-resting", "AIM-14")
             return
+        rules = ("AIM-14", "LINK-3") if "iso" in agency.instructions else ("AIM-14",)
         for part in parts:
-            plan.add(vk.Fill(agency, part, part.open, price, ("AIM-14",), cross=True))
+            plan.add(vk.Fill(agency, part, part.open, price, rules, cross=True))
         self.exchange.commit(plan)
 
 

@@ -34,6 +34,7 @@ class Auctions(vk.Plugin):
     name = "auction"
     suite = "venuekit_conformance:suites/auction"
     marks_stage = vk.Stage.RESPONSES
+    excuses = {}
     refers_to = {"time-in-force": "TIF-1", "min-qty": "MIN-1", "aon": "AON-1", "bulk": "BULK-1"}
     reasons = {
         "auction-over": "The auction ended with this response or initiating order unfilled.",

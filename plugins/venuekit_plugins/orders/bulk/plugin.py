@@ -86,6 +86,7 @@ class BulkMessages(vk.Plugin[BulkSettings]):
     name = "bulk"
     suite = "venuekit_conformance:suites/bulk"
     marks_stage = vk.Stage.TERMS
+    excuses = {}
     refers_to = {
         "aon": "AON-5",
         "post-only": "BULK-2",

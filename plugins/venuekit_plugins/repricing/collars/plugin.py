@@ -54,6 +54,7 @@ class Collars(Linked[CollarSettings]):
     name = "collars"
     suite = "venuekit_conformance:suites/collars"
     marks_stage = vk.Stage.PRICING
+    excuses = {}
     refers_to = {"routing": "COL-6"}
     rules = RULES
     reasons = {

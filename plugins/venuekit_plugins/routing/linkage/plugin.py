@@ -58,6 +58,7 @@ class Linkage(vk.Plugin):
     name = "linkage"
     suite = "venuekit_conformance:suites/linkage"
     marks_stage = vk.Stage.PROTECTION
+    excuses = {"LAW-3": ("LINK-3", "LINK-5")}
     refers_to = {"time-in-force": "TIF-1"}  # a `VenueMarket` sends immediate orders
     rules = RULES
     reasons = {
