@@ -77,7 +77,15 @@ def run_case(case: Case, venue: VenueSpec | None = None, *, shipped: bool = Fals
 def skip_reason(header: Header, venue: VenueSpec) -> str | None:
     """Why a case does not apply to a venue, if it does not."""
     asked = requested_spec(header)
-    missing = [name for name in asked.names if name not in venue.names]
+    present = {plugin.name: plugin for plugin in venue.plugins}
+    # A case for one of our newer plugins says nothing of someone else's that has its name.
+    newer = installed.NEWER_NAMES[installed.PLUGINS]
+    missing = [
+        plugin.name
+        for plugin in asked.plugins
+        if plugin.name not in present
+        or (plugin.name in newer and present[plugin.name] is not plugin)
+    ]
     if missing and (header.given("plugins") or header.given("venue")):
         return f"it needs {', '.join(missing)}"
     if clash := [name for name in map(str.lower, header.names("without")) if name in venue.names]:

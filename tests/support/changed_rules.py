@@ -36,5 +36,7 @@ def upgrade(monkeypatch):
     """From now on `time-in-force` is the upgraded plugin."""
     plugin = installed.plugin
     monkeypatch.setattr(
-        installed, "plugin", lambda name: Upgraded if name == "time-in-force" else plugin(name)
+        installed,
+        "plugin",
+        lambda name, **how: Upgraded if name == "time-in-force" else plugin(name, **how),
     )

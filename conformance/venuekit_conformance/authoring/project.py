@@ -32,9 +32,15 @@ def _checked(name: str) -> str:
             f"{quoted(name)} cannot name a plugin; "
             "use up to 50 letters, digits and hyphens, starting with a letter"
         )
-    language = Language(installed.working_plugins())
+    newer = installed.NEWER_NAMES[installed.PLUGINS]  # which give way to a package of that name
+    language = Language(p for p in installed.working_plugins() if p.name not in newer)
     options = {option.name for form in language.forms.values() for option in form.options}
-    if name in {*_RESERVED, *options, *language.instructions, *installed.names(installed.PLUGINS)}:
+    if name in {
+        *_RESERVED,
+        *options,
+        *language.instructions,
+        *set(installed.names(installed.PLUGINS)) - newer,
+    }:
         raise InputError(f"the name {name} is already taken; choose another")
     return name
 

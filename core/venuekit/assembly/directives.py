@@ -31,7 +31,7 @@ def requested_spec(header: Header) -> VenueSpec:
             spec = VenueSpec("custom") if listed else load_spec(DEFAULT_VENUE)
         for line in listed:
             number = line.number
-            spec = spec.adding(name.lower() for name in line.names)
+            spec = spec.adding(map(str.lower, line.names), ours=installed.is_shipped(header.file))
         for line in header.given("without"):
             number = line.number
             for name in line.names:

@@ -69,7 +69,7 @@ def _base(file: VenueFile, path: Path, via: tuple[Path, ...]) -> VenueSpec:
 
 
 def _choose_plugins(file: VenueFile, spec: VenueSpec) -> VenueSpec:
-    place = file.place("without")
+    place, ours = file.place("without"), installed.is_shipped(file.name)
     try:
         gone = file.names("without")
         for name, place in gone:  # noqa: B007
@@ -80,8 +80,8 @@ def _choose_plugins(file: VenueFile, spec: VenueSpec) -> VenueSpec:
         for name, place in file.names("plugins") + file.names("with"):  # noqa: B007
             if name in added or name in spec.names:
                 raise InputError(f"duplicate plugin {name}: the venue already has it")
-            added.append(installed.plugin(name).name)
-        spec = spec.adding(added)
+            added.append(installed.plugin(name, ours=ours).name)
+        spec = spec.adding(added, ours=ours)
         spec = spec.without(name for name, _ in gone if name not in added)
         spec.ordered()
     except InputError as error:

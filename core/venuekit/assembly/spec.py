@@ -23,16 +23,19 @@ class VenueSpec:
     def names(self) -> list[str]:
         return [plugin.name for plugin in self.plugins]
 
-    def adding(self, plugins: Iterable[str | PluginClass]) -> "VenueSpec":
-        """This spec with these plugins too, and whatever they require."""
+    def adding(self, plugins: Iterable[str | PluginClass], *, ours: bool = False) -> "VenueSpec":
+        """This spec with these plugins too, and whatever they require.
+
+        With `ours`, a name that another package has too means venuekit's plugin.
+        """
         chosen = {plugin.name: plugin for plugin in self.plugins}
-        added = [installed.plugin(p) if isinstance(p, str) else p for p in plugins]
+        added = [installed.plugin(p, ours=ours) if isinstance(p, str) else p for p in plugins]
         for plugin in added:
             check(plugin)
             if chosen.setdefault(plugin.name, plugin) is not plugin:
                 raise InputError(f"two different plugins are both named {plugin.name}")
         while missing := [r for p in chosen.values() for r in p.requires if r not in chosen]:
-            chosen[missing[0]] = installed.plugin(missing[0])
+            chosen[missing[0]] = installed.plugin(missing[0], ours=ours)
         for plugin in chosen.values():
             if rival := next((name for name in plugin.conflicts if name in chosen), None):
                 raise InputError(f"{plugin.name} conflicts with {rival}; leave one of them out")

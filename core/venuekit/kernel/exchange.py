@@ -212,6 +212,8 @@ class Exchange(OrderLifecycle):
             return
         order.filled = old.filled
         self._finish(old)
+        if self._work.pending:  # what the old order held back moves first, as after a cancel
+            self.settle()
         self.accept(order, event)
         self.enter(order)
 

@@ -50,6 +50,10 @@ class OrderLifecycle:
         if book._settled:
             self._work.touch(book)
 
+    def settle(self) -> None:
+        """Let the books that have changed settle now. Not for hooks, which may be mid-order."""
+        self._work.settle()
+
     def hold(self, order: Order, custody: Custody) -> None:
         """Take a resting or newly accepted order into custody."""
         self._hold(order, custody, ())

@@ -23,6 +23,7 @@ class WorkQueue:
 
     def __init__(self, blame: Blame, *contents: Sized) -> None:
         self.pending = False
+        self._draining = False
         self._blame = blame
         self._contents = contents
         self._urgent: deque[Action] = deque()
@@ -45,8 +46,15 @@ class WorkQueue:
         self._steps = BASE_STEPS + STEPS_EACH * size
         self._suspects.clear()
 
-    def drain(self) -> None:
-        while self._urgent or self._changed or self._later:
+    def settle(self) -> None:
+        """Drain now, but only until the books have settled."""
+        if not self._draining:
+            self.allow()
+        self.drain(books_only=True)
+
+    def drain(self, *, books_only: bool = False) -> None:
+        was_draining, self._draining = self._draining, True
+        while self._urgent or self._changed or (self._later and not books_only):
             self._steps -= 1
             if self._steps < 0:
                 plugins = ", ".join(sorted(self._suspects)) or "(unknown)"
@@ -62,7 +70,7 @@ class WorkQueue:
                         break
             else:
                 self._later.popleft()()
-        self.pending = False
+        self.pending, self._draining = bool(self._later), was_draining
 
     def suspect(self) -> None:
         """Near the bound, note which plugins keep asking for more."""

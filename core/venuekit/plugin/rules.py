@@ -57,11 +57,13 @@ KERNEL_RULES = (
     ),
     Rule(
         "BOOK-3",
-        Source.ASSUMED,
-        "",
+        Source.SPECIFICATION,
+        "Cboe Options BOE specification 2.10.11",
         "A replace keeps the order's place only if it lowers the size and leaves the price; "
         "otherwise the order arrives anew. A total no greater than what has filled cancels it. "
         "If the replace is rejected, the order stands as it was.",
+        "An order that arrives anew trades as it would after a cancel: whatever the old order held "
+        "back moves first.",
         summary="A replaced order keeps its place only if it is made smaller at the same price.",
     ),
     Rule(
@@ -81,10 +83,10 @@ KERNEL_RULES = (
     ),
     Rule(
         "BOOK-6",
-        Source.ASSUMED,
-        "",
-        "An id that is already live, an unknown id or series, and a size under 1 are rejected. "
-        "Once an order finishes, its id is free and its timers are gone.",
+        Source.SPECIFICATION,
+        "Cboe Options BOE specification 2.10.11",
+        "An id that is already live, and an unknown id or series, are rejected.",
+        "So is a size under 1. Once an order finishes, its id is free and its timers are gone.",
         summary="An order needs a free id, a listed series and a size of at least 1.",
     ),
     Rule(

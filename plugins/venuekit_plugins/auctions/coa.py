@@ -41,7 +41,8 @@ RULES = (
         "COA-4",
         vk.Source.FILING,
         "EDGX Rule 21.20(b)(2), (b)(6), (c)(2)(F) and (d)(1)",
-        "An all-or-none complex order goes to auction or is cancelled. It never rests or legs.",
+        "An all-or-none complex order goes to auction, even if it is immediate. One that is "
+        "marked `no-coa`, or is not eligible, is cancelled. It never rests or legs.",
         summary="An all-or-none complex order trades in an auction or is cancelled.",
     ),
     vk.Rule(
@@ -49,10 +50,11 @@ RULES = (
         vk.Source.FILING,
         "EDGX Rule 21.20(d)(7)",
         "An all-or-none complex order fills whole against responses and the complex book, by "
-        "price and time, and only at prices better than the synthetic offer at the end. Otherwise "
-        "it is cancelled.",
-        summary="An all-or-none complex order fills whole, at prices better than the legs offer, "
-        "or not at all.",
+        "price and time, and only at prices strictly inside the synthetic market at the end, on "
+        "both sides. Otherwise it is cancelled.",
+        "A response that is priced at or through the synthetic bid trades a cent above it.",
+        summary="An all-or-none complex order fills whole, strictly inside the legs' market, or "
+        "not at all.",
     ),
 )
 
@@ -172,7 +174,8 @@ class ComplexAuction(Auctioneer[CoaSettings]):
     def _eligible(self, order: vk.Order, strategy: Strategy) -> bool:
         """COA-1."""
         side, words = order.side, order.instructions
-        wanted = "coa" in words or (order.may_rest and "no-coa" not in words)
+        by_default = order.may_rest or bool(order.min_trade)  # COA-4
+        wanted = "coa" in words or (by_default and "no-coa" not in words)
         best = side.best(strategy.synthetic(side), order.book.sides[side].top)
         improves = best is None or side.reaches(order.limit, best + side)
         trading = strategy.trading and order.book.state is vk.State.OPEN

@@ -42,6 +42,8 @@ RULES = (
         "EDGX Rule 21.8(m)",
         "While an all-or-none order rests, others may trade at its price without it, and through "
         "its price in a size too small to fill it.",
+        "So a customer cross that is as large is cancelled, and a complex order does not leg past "
+        "one that it could fill. An auction's responses belong to that auction, and may pass it.",
         summary="An order passes over a resting all-or-none order that it is too small to fill.",
     ),
     vk.Rule(
@@ -85,7 +87,8 @@ RULES = (
         "",
         "On arrival an all-or-none order takes resting orders in priority order, and does not "
         "search for a subset that fits. At rest it trades with a single incoming order, or when "
-        "it is re-ranked.",
+        "it is re-ranked. With the setting `rematch`, it is also matched again when it is made "
+        "smaller, and whenever what rests within its limit could fill it.",
         summary="An all-or-none order takes resting orders in priority order, with no search for "
         "ones that fit.",
     ),
@@ -107,11 +110,13 @@ RULES = (
 class AonSettings(vk.Settings):
     """`resting` is `adjusted` on EDGX, `at-limit` on Cboe Options, and `never` on ISE and NOM.
 
-    `disabled-series` lists symbols in which the order type is switched off.
+    `disabled-series` lists symbols in which the order type is switched off. With `rematch`, a
+    resting order takes from the book whenever it can fill (AON-9).
     """
 
     resting: Literal["adjusted", "at-limit", "never"] = "adjusted"
     disabled_series: tuple[str, ...] = ()
+    rematch: bool = False
 
 
 class FillsWhole(vk.Invariant["AllOrNone"]):
@@ -168,6 +173,9 @@ class AllOrNone(vk.Plugin[AonSettings]):
     defaults = AonSettings()
     switch_rule = "AON-8"
 
+    def __init__(self) -> None:
+        self._waiting: dict[vk.Book, dict[vk.Order, None]] = {}  # resting, if they are to rematch
+
     @vk.hook
     def admit(self, order: vk.Order) -> vk.Refusal | None:
         settings, words = self.settings(order.book), order.instructions
@@ -193,3 +201,27 @@ class AllOrNone(vk.Plugin[AonSettings]):
     def match(self, order: vk.Order, plan: vk.Plan) -> None:
         if order.resting:
             plan.cite("AON-9")
+
+    @vk.hook
+    def rest(self, order: vk.Order) -> None:
+        if self.settings(order.book).rematch:
+            self._waiting.setdefault(order.book, {})[order] = None
+            self.watch(order.book)
+
+    @vk.hook
+    def lift(self, order: vk.Order) -> None:
+        self._waiting.get(order.book, {}).pop(order, None)
+
+    @vk.hook
+    def settle(self, book: vk.Book) -> None:
+        """AON-9, with `rematch`. The better-placed order has the first chance."""
+        waiting = self._waiting.get(book, {})
+        in_reach = [o for o in waiting if o.side.reaches(o.limit, book.sides[-o.side].best)]
+        for order in sorted(in_reach, key=lambda order: (order.side, vk.priority(order))):
+            if order.resting:
+                self.exchange.rematch(order, "AON-9")
+        self.watch(book, bool(waiting))
+
+    @vk.hook
+    def save_state(self) -> None:
+        """What it keeps is filled in again as the orders rest."""

@@ -36,11 +36,11 @@ class TimeInForce(vk.Plugin):
         ),
         vk.Rule(
             "TIF-2",
-            vk.Source.ASSUMED,
-            "",
+            vk.Source.SPECIFICATION,
+            "Cboe Options BOE specification 2.10.11",
             "A `day` order expires at the close, `gtd` when the clock reaches its `until`, `gtc` "
-            "never, and `opg` once the opening is over. A `now` order trades and routes, and the "
-            "rest is cancelled.",
+            "never, and `opg` once the opening is over.",
+            "A `now` order trades and routes, and the rest is cancelled.",
             summary="An order ends when its time in force runs out.",
         ),
     )

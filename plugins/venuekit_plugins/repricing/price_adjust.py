@@ -20,8 +20,10 @@ RULES = (
         "PA-2",
         vk.Source.FILING,
         "EDGX Rule 21.1(i)(2); single and multiple from Cboe Options BOE specification 2.10.11",
-        "When the market widens it moves, and gets a new timestamp. By default it stops at the "
-        "price that it locked on entry; with `adjust=multiple` it follows as far as its limit.",
+        "When the market widens, a repriced order moves, and gets a new timestamp. By default it "
+        "stops at the price that it locked on entry; with `adjust=multiple` it follows as far as "
+        "its limit. The sources differ: that default is the specification's, while note 20 of "
+        "SR-CboeEDGX-2019-017 describes `multiple`.",
         "Orders that move together keep their order of arrival, and trade with what they reach.",
         summary="The price that held the order back has gone, so it moves toward its limit.",
     ),

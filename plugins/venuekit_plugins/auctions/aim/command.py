@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from attrs import define, field
+from attrs import astuple, define, field
 
 import venuekit as vk
 from venuekit import kinds
@@ -11,10 +11,15 @@ from venuekit import kinds
 
 @define
 class Contra:
-    """One part of the initiating order. A lone part may leave out its size."""
+    """One part of the initiating order. A lone part may leave out its size.
+
+    With no `firm` or `capacity`, it has the command's `contra_firm` or `contra_capacity`.
+    """
 
     id: str
     qty: int | None = None
+    firm: str | None = None
+    capacity: str | None = None
 
 
 @define
@@ -46,19 +51,45 @@ class Aim(vk.Command):
 
     @property
     def customer_cross(self) -> bool:
-        return self.capacity == self.contra_capacity == vk.Capacity.CUSTOMER
+        capacities = {self.capacity, *map(self.capacity_of, self.contra)}
+        return capacities == {vk.Capacity.CUSTOMER}
+
+    def firm_of(self, part: Contra) -> str | None:
+        return part.firm or self.contra_firm
+
+    def capacity_of(self, part: Contra) -> str:
+        return part.capacity or self.contra_capacity
+
+
+_PART = kinds.NEW_ID, kinds.QUANTITY, kinds.FIRM, kinds.CAPACITY
 
 
 def _read_contra(word: str) -> list[Contra]:
-    parts = [kinds.pieces(part, ":") for part in kinds.pieces(word, ",")]
-    if any(len(part) > 2 for part in parts):
-        raise vk.InputError("write the initiating order like contra=I or contra=I:60,J:40")
-    return [Contra(kinds.NEW_ID.parse(id), *map(kinds.QUANTITY.parse, qty)) for id, *qty in parts]
+    return [_read_part(kinds.pieces(part, ":")) for part in kinds.pieces(word, ",")]
+
+
+def _read_part(words: list[str]) -> Contra:
+    """`ID:N:FIRM:CAPACITY`. A field may be left empty if another follows it."""
+    if len(words) > len(_PART) or not words[-1]:
+        raise vk.InputError(
+            "write the initiating order like contra=I, contra=I:60,J:40 or "
+            "contra=I:60:FIRM:customer"
+        )
+    id, *more = words
+    values = (
+        kind.parse(word) if word else None for kind, word in zip(_PART[1:], more, strict=False)
+    )
+    return Contra(kinds.NEW_ID.parse(id), *values)
 
 
 def _write_contra(parts: Sequence[Contra]) -> str:
-    return ",".join(
-        kinds.NEW_ID.write(p.id) + ("" if p.qty is None else f":{p.qty}") for p in parts
+    return ",".join(map(_write_part, parts))
+
+
+def _write_part(part: Contra) -> str:
+    fields = zip(_PART, astuple(part), strict=True)
+    return ":".join("" if value is None else kind.write(value) for kind, value in fields).rstrip(
+        ":"
     )
 
 
@@ -72,7 +103,8 @@ def _draw_contra(dice: kinds.Dice) -> list[Contra]:
 FORM = vk.Form(
     "aim",
     Aim,
-    "Start an AIM auction for an agency order, stopped at that price. It may also be `iso`.",
+    "Start an AIM auction for an agency order, stopped at that price. It may also be `iso`. A "
+    "part of `contra` may be `ID:N:FIRM:CAPACITY`.",
     {"id": kinds.NEW_ID, "side": kinds.SIDE, "qty price": kinds.TERMS},
     (
         vk.Option("contra", kinds.Kind("ID[:N],...", _read_contra, _write_contra, _draw_contra)),

@@ -66,7 +66,7 @@ class EntryChecks:
             return vk.Refusal("aim-contra-size", "AIM-1")
         if len({aim.id, *(part.id for part in aim.contra)}) <= len(aim.contra):
             return vk.Refusal("duplicate-id", "BOOK-6")
-        solicited = {aim.contra_firm or part.id for part in aim.contra} - {aim.firm}
+        solicited = {aim.firm_of(part) or part.id for part in aim.contra} - {aim.firm}
         if any(self.plugin.venue.appointed(firm, self.book.option_class) for firm in solicited):
             return vk.Refusal("aim-appointed-contra", "AIM-1")
         return None
@@ -77,7 +77,8 @@ class EntryChecks:
         return None
 
     def _within_nbbo(self, rule: str) -> vk.Refusal | None:
-        if self.exempt or self._between(self.near, self.far):
+        """A sweep clears only the far side."""
+        if self.aim.iso or self._between(self.near, None if self.aim.sweep else self.far):
             return None
         return vk.Refusal("aim-outside-nbbo", rule)
 

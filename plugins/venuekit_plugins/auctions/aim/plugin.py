@@ -1,5 +1,8 @@
 """The `aim` plugin: entering a pair of orders, crossing two customers, and ending early."""
 
+from functools import partial
+from itertools import takewhile
+
 from attrs import frozen
 
 import venuekit as vk
@@ -10,6 +13,8 @@ from venuekit_plugins.auctions.aim.rules import REASONS, RULES
 from venuekit_plugins.auctions.auction import Auctioneer, AuctionSettings
 from venuekit_plugins.routing.linkage import Linked
 
+_BLOCKED = ("customer-resting", "order-passed")
+
 
 @frozen
 class AimSettings(AuctionSettings):
@@ -17,13 +22,13 @@ class AimSettings(AuctionSettings):
 
 
 class AgencyOrderFills(vk.Invariant["AimPlugin"]):
-    """An agency order fills in full, unless trading stops or a customer blocks its cross."""
+    """An agency order fills in full, unless trading stops or a resting order blocks its cross."""
 
     def on_event(self, event: vk.Event) -> None:
         if not isinstance(event, vk.Cancelled | vk.Reduced | vk.Rested):
             return
         if self.exchange.orders[event.id].instructions.get("aim") == "agency":
-            excused = getattr(event, "reason", "") in ("halted", "closed", "customer-resting")
+            excused = getattr(event, "reason", "") in ("halted", "closed", *_BLOCKED)
             self.require(excused, f"{event.id} had {event.qty} left")
 
 
@@ -114,7 +119,7 @@ class AimPlugin(Auctioneer[AimSettings], Linked[AimSettings]):
                 if aim.auto_matches:
                     lowest = -vk.MAX_PRICE if cents(book).signed else vk.CENT
                     limit = lowest if aim.side is vk.Side.BUY else vk.MAX_PRICE
-                who = aim.contra_firm, aim.contra_capacity, {"aim": "initiator"}
+                who = aim.firm_of(part), aim.capacity_of(part), {"aim": "initiator"}
                 terms = vk.NewOrder(part.id, None, aim.side.opposite, qty, limit, *who)
                 prepared.append(self.exchange.prepare(terms, book))
         refusal = next((each for each in prepared if isinstance(each, vk.Refusal)), None)
@@ -125,9 +130,9 @@ class AimPlugin(Auctioneer[AimSettings], Linked[AimSettings]):
         """AIM-14."""
         price, plan = agency.limit, vk.Plan()
         assert price is not None
-        if any(_customer_rests(agency.book, side, price) for side in vk.Side):
+        if (reason := _obstacle(agency, price)) is not None:
             for order in (agency, *parts):
-                self.exchange.cancel(order, "customer-resting", "AIM-14")
+                self.exchange.cancel(order, reason, "AIM-14")
             return
         rules = ("AIM-14", "LINK-3") if "iso" in agency.instructions else ("AIM-14",)
         for part in parts:
@@ -135,10 +140,19 @@ class AimPlugin(Auctioneer[AimSettings], Linked[AimSettings]):
         self.exchange.commit(plan)
 
 
-def _customer_rests(book: vk.Book, side: vk.Side, price: vk.Price) -> bool:
-    for order in book.sides[side]:
-        if not side.reaches(order.price, price):
-            break
-        if order.price == price and order.capacity == vk.Capacity.CUSTOMER:
-            return True
-    return False
+def _obstacle(agency: vk.Order, price: vk.Price) -> str | None:
+    """Why a customer cross may not trade. It may pass an order only if that is too large for it."""
+    in_reach = [
+        order
+        for ladder in agency.book.sides.values()
+        for order in takewhile(partial(_reaches, price), ladder)
+    ]
+    if any(o.price == price and o.capacity == vk.Capacity.CUSTOMER for o in in_reach):
+        return "customer-resting"
+    if any(o.price != price and min(o.min_trade, o.open) <= agency.open for o in in_reach):
+        return "order-passed"
+    return None
+
+
+def _reaches(price: vk.Price, order: vk.Order) -> bool:
+    return order.side.reaches(order.price, price)

@@ -15,7 +15,8 @@ RULES = (
         "An agency order of any size is stopped in full by an initiating order of one or more "
         "parts, at a price in cents. Neither is post-only, and no solicited part is for a market "
         "maker registered in the series. It cannot be changed or cancelled.",
-        "Registered means appointed in the class. Parts share the initiator's fills by size.",
+        "Registered means appointed in the class. Parts share the initiator's fills by size, and "
+        "each may have its own firm and capacity.",
         summary="An agency order, guaranteed in full at its stop price, is auctioned for a better "
         "price.",
     ),
@@ -28,10 +29,12 @@ RULES = (
     _rule(
         "AIM-3",
         "(b)(1)",
-        "The stop price is no higher than the NBO, unless `iso` or `sweep`. For fewer than 50 "
-        "contracts, or 500 minis, in a market a cent wide, it is at least a cent lower: that "
-        "binds a `sweep`, and is not checked for an `iso`.",
-        "Nor is it lower than the NBB, unless `iso` or `sweep`.",
+        "The stop price is no higher than the NBO, unless `iso` or `sweep`. A `sweep` clears only "
+        "that side, so its stop price is never lower than the NBB. For fewer than 50 contracts, "
+        "or 500 minis, in a market a cent wide, the stop price is at least a cent under the NBO: "
+        "that binds a `sweep`, and is not checked for an `iso`.",
+        "Nor is an ordinary pair's stop price lower than the NBB. The NBBO is the one at the "
+        "start, whatever other markets quote later.",
         summary="The stop price must be within the national best bid and offer.",
     ),
     _rule(
@@ -135,6 +138,8 @@ RULES = (
         "(f)",
         "Two customers cross at once, with no auction, at or within the NBBO. Both are cancelled "
         "if a customer rests at that price on either side.",
+        "They are also cancelled if they would trade through a resting order that is no larger, "
+        "such as an all-or-none order.",
         summary="Two customers' orders cross at once, unless another customer rests at that price.",
     ),
 )
@@ -151,5 +156,6 @@ REASONS = {
     "aim-overlap": "A small auction may not start while another runs in the series.",
     "aim-same-side": "The stop price does not improve on this venue's best price on its own side.",
     "customer-resting": "A customer rests at the price of the customer cross.",
+    "order-passed": "The cross would trade through a resting order that it could fill.",
     "same-side-order": "The auction ended early because of an order on the agency side.",
 }

@@ -45,6 +45,8 @@ class Match:
         if not self.strategy.trading:
             return
         near = self.strategy.synthetic(self.side)  # CPX-5: a price through this one is capped at it
+        if near is not None and self.order.min_trade:
+            near += self.side * vk.CENT  # an all-or-none order must be strictly inside
         for price, contras in groupby(
             self._contras(responses), lambda c: self.side.best(c[0], near)
         ):
@@ -156,18 +158,25 @@ class Match:
     def _depth(self, leg: Leg) -> Iterator[tuple[vk.Price, int, int]]:
         """Each price that a leg may trade at, with what all, and what customers, offer there."""
         stand_in = self._stand_in(self.order, leg, 1)
+        contracts = self.plan.left(self.order) * abs(leg.ratio)
         furthest, queues = vk.reach(stand_in)[0], leg.book.sides[-stand_in.side].queues()
         for price, tiers in groupby(queues, key=lambda queue: queue.price):
             if not stand_in.side.reaches(furthest, price):
                 return
             qty = customers = 0
+            is_last = False
             for queue in tiers:
-                for order in filter(_divisible, queue.orders):
+                for order in queue.orders:
+                    if not _divisible(order):  # CPX-4: it may not go past one that it could fill
+                        is_last |= 0 < min(order.min_trade, self.plan.left(order)) <= contracts
+                        continue
                     qty += (offered := self.plan.offered(order, queue.tier))
                     if _is_customer(order) and queue.tier is vk.Tier.DISPLAYED:
                         customers += offered
             if qty:
                 yield price, qty, customers
+            if is_last:
+                return
 
     @staticmethod
     def _stand_in(order: vk.Order, leg: Leg, units: int) -> vk.Order:

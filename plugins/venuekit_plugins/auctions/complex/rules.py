@@ -37,9 +37,10 @@ RULES = (
         "CPX-4",
         vk.Source.ASSUMED,
         "",
-        "Legging trades every leg at once, in ratio, and not through an away quote. It passes over "
-        "all-or-none orders, and stops where trade prevention objects. A resting complex order "
-        "legs in when the legs come to its price.",
+        "Legging trades every leg at once, in ratio, and not through an away quote. It does not "
+        "trade with an all-or-none order in a leg, and does not go past one that it is large "
+        "enough to fill. It stops where trade prevention objects. A resting complex order legs in "
+        "when the legs come to its price.",
         summary="A complex order trades all of its legs at once, in ratio, against the orders "
         "resting in them.",
     ),

@@ -50,11 +50,12 @@ RULES = (
     ),
     vk.Rule(
         "BULK-6",
-        vk.Source.ASSUMED,
-        "",
-        "A firm has one bid and one offer in a series. Both old sides leave before a new one can "
-        "trade. A side that is unchanged, or only smaller, keeps its place. A bad entry is "
-        "rejected alone, and the old one stands.",
+        vk.Source.SPECIFICATION,
+        "Cboe Options BOE specification 2.10.11",
+        "A side that is unchanged, or only smaller, keeps its place. A bad entry is rejected "
+        "alone, and the quote that it would have changed is cancelled.",
+        "A firm has one bid and one offer in a series. Both old sides leave, and whatever they "
+        "held back moves, before a new one can trade.",
         summary="A firm has one bid and one offer in a series, so a new entry takes the old one's "
         "place.",
     ),
@@ -101,6 +102,7 @@ class BulkMessages(vk.Plugin[BulkSettings]):
         "bulk-mtp": "A bulk message may not use this trade-prevention modifier.",
         "bulk-strategy": "A bulk message may not quote a strategy.",
         "bulk-too-large": "The message has more bids and offers than the venue allows.",
+        "entry-rejected": "The entry that would have changed this quote was rejected.",
         "market-maker-contra": "A book-only bulk entry would have traded with a market maker.",
         "not-appointed": "Only a market maker appointed in the class may send book-only entries.",
         "pulled": "A bulk message withdrew this side.",
@@ -199,6 +201,8 @@ class BulkMessages(vk.Plugin[BulkSettings]):
                 self.exchange.reject(id, vk.Refusal("unknown-series", "BULK-6"), entry)
             elif (order := self._displace(message, id, book, side, interest)) is not None:
                 fresh.append(order)
+        if any(order.may_take for order in fresh):
+            self.exchange.settle()  # as for a replace (BOOK-3)
         for order in fresh:
             self.exchange.accept(order, vk.Accepted(self.exchange.now, order.id, rules=("BULK-1",)))
             self.exchange.enter(order)
@@ -227,6 +231,8 @@ class BulkMessages(vk.Plugin[BulkSettings]):
             return None
         if isinstance(new := exchange.prepare(entry, book, old), vk.Refusal):
             exchange.reject(id, new, entry)
+            if old is not None:
+                exchange.cancel(old, "entry-rejected", "BULK-6")
             return None
         if old is not None:
             exchange.cancel(old, "requoted", "BULK-6")

@@ -22,6 +22,7 @@ class CollarGroup:
         self.update: vk.Price | None = None  # a better price on its side, still to be followed
         self.approached = False  # an order has come to rest inside the range
         self._collar = 0
+        self._steps = 0  # since its last trade
         self._away = plugin.linkage.away(book, side)
         self._timer: vk.Timer | None = None
 
@@ -59,6 +60,15 @@ class CollarGroup:
             due = exchange.now + self.plugin.settings(self.book).step
             self._timer = exchange.at(due, self._step)
 
+    def traded(self, price: vk.Price) -> None:
+        """COL-7 goes by the trades of one move, and COL-11's second starts again."""
+        self._steps = 0
+        if self.executions is not None:
+            self.executions.append(price)
+        if self._timer is not None:
+            self.stop_clock()
+            self.start_clock()
+
     def stop_clock(self) -> None:
         self.plugin.exchange.timers.stop(self._timer)
         self._timer = None
@@ -94,6 +104,7 @@ class CollarGroup:
             "rules": list(self.rules),
             "executions": self.executions,
             "approached": self.approached,
+            "steps": self._steps,
             "due": self._timer and self._timer[0],
         }
 
@@ -105,6 +116,7 @@ class CollarGroup:
         self.price, self.edge, self._collar, self._away, self.update = saved["prices"]
         self.rules, self.approached = tuple(saved["rules"]), saved["approached"]
         self.executions = None if saved["executions"] is None else list(saved["executions"])
+        self._steps = saved.get("steps", 0)
         if saved["due"] is not None:
             self._timer = exchange.at(saved["due"], self._step)
 
@@ -116,7 +128,13 @@ class CollarGroup:
             self.start_clock()
 
     def _step(self) -> None:
-        self.advance("COL-11")
+        self._steps += 1
+        if self._steps <= self.plugin.settings(self.book).max_steps:
+            self.advance("COL-11")
+            return
+        self.stop_clock()
+        for order in list(self.orders):
+            self.plugin.exchange.cancel(order, "too-many-steps", "COL-11")
 
     def _better_price(self) -> vk.Price | None:
         linkage = self.plugin.linkage

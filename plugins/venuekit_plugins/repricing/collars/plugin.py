@@ -1,5 +1,6 @@
 """The `collars` plugin: which orders are collared, at what price, and what becomes of them."""
 
+from functools import partial
 from typing import Any
 
 import venuekit as vk
@@ -48,6 +49,16 @@ def _may_be_collared(order: vk.Order) -> bool:
     return order.may_take and not (contingent or _is_quote(order) or order.book.ticks.signed)
 
 
+def _stands_ahead(collared: vk.Order, arriving: vk.Order, price: vk.Price, other: vk.Order) -> bool:
+    """COL-6: at the same price a resting order goes first, unless the venue prefers the other."""
+    if other is arriving or other.price != price:
+        return other is not arriving
+    rivals = sorted((other, arriving), key=lambda order: order.stamp)
+    return all(
+        to is other for to, _, _ in vk.allocate(collared, dict.fromkeys(rivals, 1), 1).shares
+    )
+
+
 class Collars(Linked[CollarSettings]):
     """Trade collars: walk a marketable order toward the far side, one collar a second."""
 
@@ -58,7 +69,8 @@ class Collars(Linked[CollarSettings]):
     refers_to = {"routing": "COL-6"}
     rules = RULES
     reasons = {
-        "no-available-interest": "A collared market order has no displayed interest to go by.",
+        "no-available-interest": "A collared market order has no quote, here or away, to go by.",
+        "too-many-steps": "A collared order has moved as often as it may with no trade.",
         "no-offer": "A market sell arrived while there was no national best offer.",
     }
     invariants = (StaysInItsRange,)
@@ -119,8 +131,8 @@ class Collars(Linked[CollarSettings]):
 
     @vk.hook(watched=True)
     def fill(self, order: vk.Order, price: vk.Price) -> None:
-        if (group := self.group_of(order)) is not None and group.executions is not None:
-            group.executions.append(price)
+        if (group := self.group_of(order)) is not None:
+            group.traded(price)
 
     @vk.hook(watched=True)
     def remainder(self, order: vk.Order) -> vk.Rest | vk.Refusal | None:
@@ -241,6 +253,10 @@ class Collars(Linked[CollarSettings]):
             return
         plan.take(order)
         waiting = sorted((o for o in group.orders if o.resting), key=vk.priority)
+        if not plan.left(order):
+            return
+        for collared in waiting:
+            plan.take(collared, price, partial(_stands_ahead, collared, order, price))
         offers = {o: plan.left(o) for o in waiting if side.reaches(o.limit, price)}
         for collared, qty, rules in vk.allocate(order, offers, plan.left(order)).shares:
             plan.meet(order, collared, qty, price, "COL-6", *rules)
@@ -248,13 +264,15 @@ class Collars(Linked[CollarSettings]):
     def _available_interest(self, order: vk.Order) -> bool:
         """COL-13."""
         book = order.book
-        return any(
-            self.linkage.away(book, side) is not None
-            or any(
-                o.limit is not None and not self.group_of(o) for o in book.sides[side].displayed()
-            )
-            for side in {vk.Side.SELL, order.side.opposite}
-        )
+        any_order = self.settings(book).available_interest == "displayed"
+        for side in {vk.Side.SELL, order.side.opposite}:
+            if self.linkage.away(book, side) is not None:
+                return True
+            for other in book.sides[side].displayed():
+                counts = any_order or other.capacity == vk.Capacity.MARKET_MAKER
+                if counts and other.limit is not None and not self.group_of(other):
+                    return True
+        return False
 
     def _live_group(self, book: vk.Book, side: vk.Side) -> CollarGroup | None:
         """This side's group, once the orders that have finished are dropped from it."""

@@ -56,7 +56,8 @@ RULES = (
         "A collared order trades and routes within the Collar Range, which reaches one collar "
         "past its collar execution price, but never past its limit. It remains eligible in that "
         "range while it is displayed.",
-        "An order that arrives inside the range trades with it at the arriving order's price.",
+        "An order that arrives inside the range trades with it at the arriving order's price, but "
+        "never ahead of an order with priority that already rests inside the range.",
         summary="A collared order may trade up to one collar past its current price, and no "
         "further.",
     ),
@@ -99,10 +100,11 @@ RULES = (
     _rule(
         "COL-11",
         "(a)(6)(C)",
-        "After a second with no better price on its side (COL-9), a collared order moves one "
-        "collar past its displayed price.",
-        "The second starts afresh after a halt, and is not restarted by a trade.",
-        summary="A second has passed with no better price on its side, so the order moves one "
+        "After a second with no better price on its side (COL-9) and no trade of its own, a "
+        "collared order moves one collar past its displayed price.",
+        "The second starts afresh after a halt. An order that has stepped `max-steps` times with "
+        "no trade is cancelled, so that none walks toward a stray price for ever.",
+        summary="A second has passed with no trade and no better price, so the order moves one "
         "more collar.",
     ),
     _rule(
@@ -116,11 +118,13 @@ RULES = (
         "COL-13",
         "(a)(4)(E)",
         "A collared market order that has exhausted its range is cancelled if there is no "
-        "Available Interest.",
-        "For a buy that means no displayed offer anywhere, and for a sell no displayed bid or "
-        "offer; collared orders do not count. One that cannot route is cancelled rather than "
-        "lock an away quote.",
-        summary="A collared market order is cancelled when there is nothing left for it to reach.",
+        "Available Interest: a quote here, or interest on another market. An ordinary order here "
+        "is neither.",
+        "Any market maker's displayed order is a quote, and a setting lets every displayed order "
+        "count. A buy needs an offer, and a sell a bid or an offer; collared orders do not count. "
+        "One that cannot route is cancelled rather than lock an away quote.",
+        summary="A collared market order is cancelled when no quote, here or away, gives it a "
+        "price to go by.",
     ),
     _rule(
         "COL-14",

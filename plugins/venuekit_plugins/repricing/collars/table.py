@@ -1,6 +1,8 @@
 """The collar table (COL-1), and the plugin's settings."""
 
-from attrs import field, frozen
+from typing import Literal
+
+from attrs import field, frozen, validators
 
 import venuekit as vk
 
@@ -47,7 +49,9 @@ def _positive(_settings: object, _field: object, step: vk.Duration) -> None:
 @frozen
 class CollarSettings(vk.Settings):
     """`table` lists bands in rising order, each with a `collar` and an upper edge, `below` or
-    `through`; the last has no edge. `step` is how long an order waits at each price.
+    `through`; the last has no edge. `step` is how long an order waits at each price, and
+    `max-steps` how often it may do so with no trade: by default, for a trading day.
+    `available-interest` is `quotes`, or `displayed` for any displayed order here to count.
     """
 
     table: tuple[Band, ...] = field(
@@ -61,6 +65,8 @@ class CollarSettings(vk.Settings):
         ),
     )
     step: vk.Duration = field(default=vk.duration("1s"), validator=_positive)
+    max_steps: int = field(default=23_400, validator=validators.ge(1))
+    available_interest: Literal["quotes", "displayed"] = "quotes"
 
     def collar(self, price: vk.Price) -> vk.Price:
         return next(b.collar for b in self.table if b.highest is None or price <= b.highest)
