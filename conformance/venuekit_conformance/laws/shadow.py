@@ -147,6 +147,8 @@ def _unrelated(shadow: vk.Venue, step: _Step) -> Iterator[vk.Command]:
     command: Any = step.command
     if step.number % _EVERY or not shadow.exchange.books:
         return
+    if not hasattr(command, "qty") and any(isinstance(e, vk.Rejected) for e in step.events):
+        return  # it may also set something for the whole venue, which it did not do here
     if shadow.exchange.find(_ELSEWHERE) is None:
         yield vk.ListSeries(_ELSEWHERE)
     if isinstance(command, vk.NewOrder):

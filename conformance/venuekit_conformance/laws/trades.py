@@ -26,7 +26,9 @@ class FairTrades:
         for side in vk.Side:
             party, contra = (_within(book, parties[each]) for each in (side, side.opposite))
             for law, other in self._passed_over(book, side, party, event):
-                if not self._excuses.allow(law, event.rules) and _could_trade(other, contra, event):
+                if not self._excuses.allow(law, event.rules) and _could_trade(
+                    other, party, contra, event
+                ):
                     where = f"{other.id} at {vk.format_price(other.price or 0)}"
                     self._broken.append(breach(law, f"{named[side] or 'the trade'} passed {where}"))
                     break
@@ -65,12 +67,20 @@ def _within(book: vk.Book, order: vk.Order | None) -> vk.Order | None:
     return order if order is not None and order.book is book else None
 
 
-def _could_trade(other: vk.Order, contra: vk.Order | None, trade: vk.Traded) -> bool:
+def _is_no_harder_to_fill(other: vk.Order, party: vk.Order) -> bool:
+    """All that can be asked when the far side is no one order, as when a spread takes its legs."""
+    alike = other.instructions == party.instructions and other.firm == party.firm
+    return other.open <= party.open and (alike or not other.instructions)
+
+
+def _could_trade(
+    other: vk.Order, party: vk.Order | None, contra: vk.Order | None, trade: vk.Traded
+) -> bool:
     """Could this resting order have had the trade, by both orders' terms and the venue's rules?"""
     if min(other.min_trade, other.open) > trade.qty:
         return False
     if contra is None:
-        return True
+        return party is None or _is_no_harder_to_fill(other, party)
     if contra.resting and contra.side is not trade.taker:  # it would have had to take
         if other.min_fill or not other.may_take or min(contra.min_trade, contra.open) > other.open:
             return False

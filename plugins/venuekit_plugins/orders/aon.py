@@ -155,7 +155,7 @@ class AllOrNone(vk.Plugin[AonSettings]):
     name = "aon"
     suite = "venuekit_conformance:suites/aon"
     marks_stage = vk.Stage.TERMS
-    excuses = {}
+    excuses = {"LAW-1": ("AON-9:locked",), "LAW-3": ("AON-9:locked",)}
     refers_to = {
         "post-only": "AON-5",
         "routing": "AON-5",
@@ -201,6 +201,16 @@ class AllOrNone(vk.Plugin[AonSettings]):
     def match(self, order: vk.Order, plan: vk.Plan) -> None:
         if order.resting:
             plan.cite("AON-9")
+
+    @vk.hook
+    def planned(self, fill: vk.Fill) -> None:
+        """Say why an older order, which rests at a price that would do, is not the one to trade."""
+        resting = fill.contra
+        if resting is None or not resting.resting or "aon" not in resting.instructions:
+            return
+        older = resting.book.sides[-resting.side].best
+        if resting.side.reaches(resting.price, older) and not self.settings(resting.book).rematch:
+            fill.rules += ("AON-9:locked",)
 
     @vk.hook
     def rest(self, order: vk.Order) -> None:

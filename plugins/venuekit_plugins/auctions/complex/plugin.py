@@ -24,7 +24,10 @@ class ComplexOrders(vk.Plugin):
     name = "complex"
     suite = "venuekit_conformance:suites/complex"
     marks_stage = vk.Stage.PRICING
-    excuses = {"LAW-1": ("CPX-5",), "LAW-3": ("CPX-5",)}
+    excuses = {
+        "LAW-1": ("CPX-3:customers-in-the-legs", "CPX-3:responses", "CPX-5"),
+        "LAW-3": ("CPX-3:responses", "CPX-5"),
+    }
     refers_to = {"linkage": "CPX-4"}
     rules = RULES
     reasons = {
