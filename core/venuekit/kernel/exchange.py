@@ -3,7 +3,9 @@
 import traceback
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
+
+from attrs import evolve
 
 from venuekit.kernel import events as ev
 from venuekit.kernel.answers import Refusal
@@ -144,6 +146,15 @@ class Exchange(OrderLifecycle):
             for hook in order.book._wiring[tags].arrive:
                 if (answer := hook(order)) is not None:
                     raise order.book._wiring.misanswered(hook, answer)
+
+    def renew(self, old: Order, event: ev.Event, spent: str) -> None:
+        """Let a held order arrive anew, with its traits and notes but not the `spent` word."""
+        words, wiring = {k: v for k, v in old.instructions.items() if k != spent}, old.book._wiring
+        tags = wiring.capacities[old.capacity] | cast("int", wiring.tag(words))
+        order = evolve(old, instructions=words, tags=tags, custody=None, timers=())
+        self._finish(old)
+        self.accept(order, event)
+        self.enter(order)
 
     def set_state(self, command: SetState, *rules: str) -> None:
         """Open, halt or close one series, or all."""

@@ -35,6 +35,7 @@ class Traits(TypedDict, total=False):
     may_reprice: bool
     may_queue: bool  # whether it is accepted while its series is not open
     ticks: Ticks | None  # its own grid, in place of its series'
+    cap: Price | None  # short of its limit, the furthest that a plugin may rest it
     role: str | None  # what it is, if not an ordinary order; only plugins read this
 
 
@@ -75,6 +76,7 @@ class Order:
     _timers: "tuple[Timer, ...]" = ()
     _causes: dict[str, str] | None = None
     _notes: dict[str, Any] | None = None
+    cap: Price | None = None
 
     def set_traits(self, rule: str, **traits: Unpack[Traits]) -> None:
         """Set traits. Each event that one of them causes will cite `rule`."""
