@@ -72,7 +72,7 @@ class Coa(Auction):
 
     def conclude(self, reason: str) -> None:
         order, whole = self.order, bool(self.order.min_trade)
-        plan, limit = vk.Plan("COA-5" if whole else "COA-2"), order.limit
+        plan, limit = vk.Plan("COA-5" if whole else "COA-2"), vk.reach(order)[0]
         if whole and (offer := self.strategy.synthetic(self.side.opposite)) is not None:
             limit = self.side.tightest(limit, offer - self.side)
         if reason != vk.State.HALTED:

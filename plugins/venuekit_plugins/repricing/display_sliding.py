@@ -79,9 +79,8 @@ class DisplaySliding(Linked):
     def remainder(self, order: vk.Order) -> vk.Rest | None:
         book, side = order.book, order.side
         away = self.linkage.away(book, side.opposite)
-        if away is None or not (
-            order.displays and order.may_reprice and side.reaches(order.limit, away)
-        ):
+        locks = side.reaches(side.tightest(order.limit, order.cap), away)
+        if away is None or not (order.displays and order.may_reprice and locks):
             return None
         ranked, shown = book.ticks.round(side, away), book.ticks.behind(side, away)
         if ranked is None or shown is None or side.reaches(ranked, book.sides[-side].top):
@@ -162,7 +161,7 @@ class DisplaySliding(Linked):
             return
         book, side, was = order.book, order.side, order.display_price
         away, own = self.linkage.away(book, side.opposite), book.sides[-side].top
-        ceiling, contra = order.noted(self.name), side.tightest(away, own)
+        ceiling, contra = side.tightest(order.noted(self.name), order.cap), side.tightest(away, own)
         ranked = side.tightest(ceiling, _rounded(book, side, away, was))
         if own is not None and side.reaches(ranked, own):
             ranked = own - side * vk.CENT

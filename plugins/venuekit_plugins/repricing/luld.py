@@ -141,6 +141,10 @@ class LimitUpLimitDown(vk.Plugin):
         self._states: dict[str, str] = {}
         self._pauses: dict[str, vk.Timer] = {}
 
+    def restricts(self, book: vk.Book) -> bool:
+        """Is the series' stock in a Limit or Straddle State?"""
+        return self._states.get(book.option_class, "normal") != "normal"
+
     @vk.command(
         vk.Form(
             "luld",
@@ -187,7 +191,7 @@ class LimitUpLimitDown(vk.Plugin):
     @vk.hook
     def transition(self, book: vk.Book) -> None:
         self._books.setdefault(book.option_class, {})[book] = None
-        self.watch(book, self._states.get(book.option_class, "normal") != "normal")
+        self.watch(book, self.restricts(book))
 
     @vk.hook
     def save_state(self) -> dict[str, Any]:
@@ -227,8 +231,10 @@ class LimitUpLimitDown(vk.Plugin):
         self.watch(book, state != "normal")
         if state != "normal":
             for order in book.orders():
-                if order.limit is None:
+                if order.limit is None and order.role != "dormant":
                     self.exchange.cancel(order, f"{state}-state", "LULD-2")
+        elif any(order.role == "dormant" for order in book.held):
+            self.exchange.touch(book)  # its holder may have been waiting for this
 
     def _pause(self, stock: str) -> None:
         """LULD-4."""

@@ -144,9 +144,10 @@ class PriceAdjust(Linked):
     def remainder(self, order: vk.Order) -> vk.Rest | vk.Refusal | None:
         if order.limit is None or not (order.may_rest and order.may_reprice):
             return None
-        price, obstacle = self._furthest(order, order.limit)
-        if obstacle is None:
-            return None
+        price, obstacle = self._furthest(order, order.limit if order.cap is None else order.cap)
+        if obstacle is None:  # a hidden order is ours to move, at a cap as at its limit
+            capped = order.peak == 0 and order.cap is not None
+            return vk.Rest(price, order.why("cap")) if capped else None
         if not order.book.ticks.allows(price):
             return _NO_PRICE
         if order.peak == 0:
@@ -270,8 +271,10 @@ class PriceAdjust(Linked):
     def _ceiling(self, order: vk.Order) -> vk.Price | None:
         """The furthest that the order may follow; None if Price Adjust did not place it."""
         if self.keeps_hidden(order):
-            return order.limit
-        return order.noted(self.name) if order.priced_by == self.name else None
+            return order.side.tightest(order.limit, order.cap)
+        if order.priced_by != self.name:
+            return None
+        return order.side.tightest(order.noted(self.name), order.cap)
 
     def _furthest(self, order: vk.Order, wanted: vk.Price) -> tuple[vk.Price, Obstacle | None]:
         """The nearest to `wanted` that the order may rest, and what stops it there."""

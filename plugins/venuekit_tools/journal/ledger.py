@@ -5,6 +5,8 @@ from typing import Any
 
 import venuekit as vk
 from venuekit_plugins.auctions.auction import AuctionStarted
+from venuekit_plugins.orders.stop import Elected
+from venuekit_plugins.repricing.drill_through import Capped, DrillThrough
 from venuekit_plugins.routing.linkage import Routed
 from venuekit_tools.journal.terms import Terms
 
@@ -32,6 +34,8 @@ class Ledger:
             vk.Cancelled: self._reduced,
             Routed: self._held,
             AuctionStarted: self._held,
+            Elected: self._elected,
+            Capped: self._capped,
         }
 
     def orders(self) -> list[dict[str, Any]]:
@@ -92,13 +96,23 @@ class Ledger:
 
     def _replaced(self, order: dict[str, Any], event: vk.Replaced) -> None:
         """One that arrives anew is off the book until an event says where it went."""
-        if "limit" in order and (event.price != order["limit"] or event.qty > order["open"]):
+        if "limit" in order and (event.price != order["limit"] or event.qty >= order["open"]):
             self._held(order, event)
             for key in _KNOWN_ONLY_TO_PLUGINS:
                 order.pop(key, None)
             order["arrival"] = order["stamp"] = self._next()
             order["limit"] = event.price
         self._leave(order, event.qty)
+
+    def _elected(self, order: dict[str, Any], event: Elected) -> None:
+        """It arrives anew, without its stop price."""
+        self._held(order, event)
+        words = order.get("instructions", {})
+        order["instructions"] = {word: value for word, value in words.items() if word != "stop"}
+        order["arrival"] = order["stamp"] = self._next()
+
+    def _capped(self, order: dict[str, Any], event: Capped) -> None:
+        order["notes"] = {**order.get("notes", {}), DrillThrough.name: event.as_note()}
 
     def _held(self, order: dict[str, Any], event: vk.Event) -> None:
         for key in (*_RESTING, "held_by"):

@@ -74,7 +74,7 @@ class AimPlugin(Auctioneer[AimSettings], Linked[AimSettings]):
 
     @vk.hook(watched=True)
     def arrive(self, order: vk.Order) -> None:
-        unrelated = order.role not in ("paired", "response")
+        unrelated = order.role not in ("paired", "response", "dormant")
         if unrelated and order.capacity == vk.Capacity.CUSTOMER:
             self._end_early(order, order.limit)
 

@@ -108,7 +108,8 @@ class ComplexOrders(vk.Plugin):
         if strategy is None or order.limit is None or not order.may_rest:
             return None
         if order.may_take:
-            return vk.Rest(order.limit, "CPX-1") if order.may_reprice else None
+            price = order.limit if order.cap is None else order.cap
+            return vk.Rest(price, (*order.why("cap"), "CPX-1")) if order.may_reprice else None
         if order.side.reaches(order.limit, strategy.synthetic(order.side.opposite)):
             return vk.Refusal("would-leg", order.why("may_take"))
         return None

@@ -44,7 +44,7 @@ def _is_quote(order: vk.Order) -> bool:
 
 def _may_be_collared(order: vk.Order) -> bool:
     """COL-2. A response is not an order for the book, and the rules need prices above zero."""
-    contingent = not order.may_rest or order.min_fill or order.role == "response"
+    contingent = not order.may_rest or order.min_fill or order.role in ("response", "dormant")
     return order.may_take and not (contingent or _is_quote(order) or order.book.ticks.signed)
 
 
@@ -126,7 +126,7 @@ class Collars(Linked[CollarSettings]):
         if (group := self.group_of(order)) is None:
             return None
         book, side, wanted = order.book, order.side, group.display_price()
-        price = side.tightest(book.ticks.round(side, wanted), order.limit)
+        price = side.tightest(book.ticks.round(side, wanted), order.limit, order.cap)
         locks = side.reaches(price, self.linkage.away(book, side.opposite))
         if order.limit is None and (price is None or not self._available_interest(order)):
             return vk.Refusal("no-available-interest", "COL-13")
@@ -135,7 +135,7 @@ class Collars(Linked[CollarSettings]):
         if locks or price is None or not order.may_reprice:
             del group.orders[order]
             return None
-        if price == order.limit or book.ticks.behind(side.opposite, price) is None:
+        if price in (order.limit, order.cap) or book.ticks.behind(side.opposite, price) is None:
             del group.orders[order]
             return vk.Rest(price, "COL-12")
         group.price = price

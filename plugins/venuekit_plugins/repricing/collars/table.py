@@ -3,6 +3,7 @@
 from attrs import field, frozen
 
 import venuekit as vk
+from venuekit_plugins.thresholds.tables import check_bands
 
 
 @frozen
@@ -19,24 +20,7 @@ class Band:
 
 
 def _check(_settings: object, _field: object, table: tuple[Band, ...]) -> None:
-    if not table:
-        raise ValueError("the table needs at least one entry")
-    covered = -1
-    for number, band in enumerate(table, 1):
-        highest, problem = band.highest, None
-        if band.collar <= 0:
-            problem = "the collar must be above zero"
-        elif band.below is not None and band.through is not None:
-            problem = "give below or through, not both"
-        elif number == len(table) and highest is not None:
-            problem = "this leaves a gap above it; the last entry has no below or through"
-        elif number < len(table) and highest is None:
-            problem = "only the last entry may leave out below or through"
-        elif highest is not None and highest <= covered:
-            problem = "it is out of order; each edge must be above the one before"
-        if problem:
-            raise ValueError(f"entry {number}: {problem}")
-        covered = highest or 0
+    check_bands(table, lambda band: None if band.collar > 0 else "the collar must be above zero")
 
 
 def _positive(_settings: object, _field: object, step: vk.Duration) -> None:
