@@ -7,12 +7,13 @@ from functools import partial
 
 import timing
 import venuekit as vk
+from venuekit_plugins.orders.stop import Elected
 
 Trial = Callable[[], float]
 
 
-def _venue(*lines: str) -> vk.Venue:
-    venue = vk.Venue.load("edgx")
+def _venue(*lines: str, plugins: tuple[str, ...] = ()) -> vk.Venue:
+    venue = vk.Venue.load("edgx", plugins)
     venue.run("\n".join(["series XYZ", *lines]))
     return venue
 
@@ -78,6 +79,12 @@ def many_strategies(size: int) -> Trial:
     return _repeating(_venue(*series, *strategies), "buy A 1@1.00\nsell Z 1@1.00", 300, vk.Traded)
 
 
+def waiting_stops(size: int) -> Trial:
+    stops = (f"buy W{n} 1@market stop={_price(101 + n % 500)}" for n in range(size))
+    script = "sell Z 2@1.00\nbuy B 1@market stop=1.00\nbuy A 1@1.00"
+    return _repeating(_venue(*stops, plugins=("stop",)), script, 300, Elected)
+
+
 def unfillable(size: int) -> Trial:
     venue = _venue(*(f"sell S{n} 50@1.00 aon" for n in range(size)))
     return _repeating(venue, "buy A 1@1.00 tif=ioc", 20, vk.Cancelled)
@@ -102,6 +109,7 @@ _TRIALS = (
     ("an away quote that moves one order, against book depth", away_quote, 1_000, 10_000, 1),
     ("an order, against the number of series", many_series, 1_000, 10_000, 1),
     ("an order, against the number of strategies", many_strategies, 300, 3_000, 1),
+    ("a trade that elects one stop, against stops waiting", waiting_stops, 1_000, 10_000, 1),
     ("an order, against all-or-none orders that it cannot fill", unfillable, 200, 2_000, 10),
     ("pro rata, against orders at the price", pro_rata, 200, 2_000, 10),
     ("a bulk message, against its entries", bulk, 100, 1_000, 10),

@@ -44,3 +44,22 @@ def test_cost_does_not_grow_with_the_book(line, expected):
     (small, few), (large, many) = calls(deep(30), line), calls(deep(900), line)
     assert few == many == expected
     assert large < 1.3 * small
+
+
+@pytest.mark.parametrize("state", ["normal", "straddle"])
+def test_a_trade_costs_no_more_for_the_stops_that_it_does_not_elect(state):
+    """In a Straddle State the market orders wait on, although the trade reaches their price."""
+
+    def waiting(size):
+        venue = vk.Venue.load("edgx", ["stop"], {"stop": {"quotes-elect": True}})
+        venue.run("series XYZ\nsell S 9@1.00\nbuy A 1@1.00 stop=1.00")
+        stop = "1.01" if state == "normal" else "1.00"
+        for number in range(size):
+            venue.run(f"buy B{number} 1@market stop={stop}\nsell C{number} 1@0.50 stop=0.99")
+        venue.run(f"luld XYZ {state}")
+        return venue
+
+    (small, few), (large, many) = (calls(waiting(size), "buy X 1@1.00") for size in (30, 900))
+    assert few == many
+    assert few[2:] == ["elected A", "traded XYZ 1@1.00 buy=A sell=S"]
+    assert large < 1.3 * small
