@@ -95,15 +95,20 @@ class Waiting(vk.Custody):
         self._queues: dict[tuple[vk.Book, vk.Side, bool], SortedDict[Any, vk.Order]] = {}
 
     def received(self, order: vk.Order) -> None:
+        book, plugin = order.book, self.plugin
+        if not self._queues:  # a venue that never has a stop order does not pay for an observer
+            plugin.venue.observe(plugin.on_event)
+        plugin.watch(book, plugin.settings(book).quotes_elect)
         queue, place = self._place(order)
         queue[place] = order
+        plugin.exchange.touch(book)  # a quote may be at its stop price already
 
     def lost(self, order: vk.Order) -> None:
         queue, place = self._place(order)
         queue.pop(place, None)
 
     def take(
-        self, book: vk.Book, side: vk.Side, price: vk.Price | None, *, market: bool
+        self, book: vk.Book, side: vk.Side, price: vk.Price | None, market: bool
     ) -> list[vk.Order]:
         """Remove the market orders, or the limit orders, whose stop price `price` reaches."""
         queue = self._queues.get((book, side, market))
@@ -187,10 +192,15 @@ class StopOrders(Linked[StopSettings]):
     def __init__(self) -> None:
         self._waiting = Waiting(self)
         self._together: list[vk.Order] = []  # those that the event under way has elected
-        self._observing = False
 
     def may_elect(self, order: vk.Order) -> bool:
         return self._allows(order.book, market=order.limit is None)
+
+    def on_event(self, event: vk.Event) -> None:
+        """STOP-2, for a trade. Only its event says where it was made, and with whom."""
+        if isinstance(event, vk.Traded) and _is_simple_trade_here(event, self.exchange):
+            for side in vk.Side:
+                self._elect(self.exchange.books[event.series], side, event.price)
 
     @vk.hook
     def admit(self, order: vk.Order) -> None:
@@ -209,9 +219,6 @@ class StopOrders(Linked[StopSettings]):
     @vk.hook
     def intercept(self, order: vk.Order) -> Waiting:
         """STOP-1."""
-        self._follow_the_market(order.book)
-        self._note_halt(order, order.book.state)
-        self.exchange.touch(order.book)
         return self._waiting
 
     @vk.hook
@@ -221,10 +228,11 @@ class StopOrders(Linked[StopSettings]):
             self._elect(book, side, self.linkage.national(book, side))
 
     @vk.hook
-    def transition(self, book: vk.Book, state: vk.State) -> None:
+    def transition(self, book: vk.Book) -> None:
+        """STOP-4, which the election of each order that waits through a halt will cite."""
         for order in book.held:
             if order.custody is self._waiting:
-                self._note_halt(order, state)
+                order.notes[self.name] = ["STOP-4"]
 
     @vk.hook
     def save_state(self) -> None:
@@ -235,52 +243,31 @@ class StopOrders(Linked[StopSettings]):
         """An order loses its stop price when it is elected, so one that has it is waiting."""
         if order.resting or "stop" not in order.instructions:
             return None
-        self._follow_the_market(order.book)
         self._waiting.received(order)
         return self._waiting
 
-    def _follow_the_market(self, book: vk.Book) -> None:
-        """Only an event says where a trade was, and with whom. Observing starts with first use."""
-        if not self._observing:
-            self._observing = True
-            self.venue.observe(self._on_event)
-        self.watch(book, self.settings(book).quotes_elect)
-
-    def _on_event(self, event: vk.Event) -> None:
-        """STOP-2, for a trade."""
-        if isinstance(event, vk.Traded) and _is_simple_trade_here(event, self.exchange):
-            for side in vk.Side:
-                self._elect(self.exchange.books[event.series], side, event.price)
-
-    def _allows(self, book: vk.Book, *, market: bool) -> bool:
+    def _allows(self, book: vk.Book, market: bool) -> bool:
         """STOP-4."""
         restricts = getattr(self.venue.plugins.get("luld"), "restricts", None)
         barred = market and restricts is not None and restricts(book)
         return book.state is vk.State.OPEN and not barred
 
-    def _note_halt(self, order: vk.Order, state: vk.State) -> None:
-        """STOP-4, which the order's election will cite."""
-        if state is not vk.State.OPEN:
-            order.notes[self.name] = ["STOP-4"]
-
     def _elect(self, book: vk.Book, side: vk.Side, price: vk.Price | None) -> None:
-        elected = []
         for market in True, False:
-            if self._allows(book, market=market):
-                elected += self._waiting.take(book, side, price, market=market)
-        if elected and not self._together:
-            self.exchange.later(partial(self._line_up, self._together))
-        self._together += elected
+            allowed = self._allows(book, market)
+            if allowed and (elected := self._waiting.take(book, side, price, market)):
+                self._together += elected
+                self.exchange.later(partial(self._line_up, self._together))
 
     def _line_up(self, elected: list[vk.Order]) -> None:
         """STOP-3. They join the queue only now, to be behind all that their event has set off."""
-        self._together = []
         for order in sorted(elected, key=lambda order: order.arrival):
             self.exchange.later(partial(self._enter, order))
+        elected.clear()
 
     def _enter(self, order: vk.Order) -> None:
         """STOP-3. The trade may have been that of an auction which the close cut short."""
-        self._together = []
+        self._together = []  # its trades are a new event
         if not order.open:
             return
         if not self.may_elect(order):

@@ -145,9 +145,7 @@ class DrillThrough(Linked[DrillSettings]):
 
     @vk.hook
     def intercept(self, order: vk.Order) -> None:
-        """Once for each order: not again when it returns from an auction or another market."""
-        if self.name not in order.notes:
-            self._set_cap(order, national_contra(self.linkage, order))
+        self._set_cap(order)
 
     @vk.hook
     def bound(self, order: vk.Order) -> vk.At | None:
@@ -176,33 +174,37 @@ class DrillThrough(Linked[DrillSettings]):
         until = order.notes[self.name]["due"] = now + self.settings(order.book).period
         written = vk.kinds.DURATION.write(until)
         self.exchange.emit(Capped(now, order.id, order.cap, written, rules=rules))
-        self._cancel_at(order, until)
-
-    @vk.hook
-    def save_state(self) -> None:
-        """All that it remembers is in the orders' notes."""
+        self._act_on_note(order)
 
     @vk.hook
     def adopt(self, order: vk.Order) -> None:
-        """An order that is short of its limit, and whose cap is not known, gets a new one."""
-        note = order.noted(self.name)
-        if note is None and order.resting and order.price != order.limit:
-            self._set_cap(order, order.side.best(national_contra(self.linkage, order), order.price))
-        elif note:
-            order.set_traits(_rule(order), cap=note["cap"])
-            if "due" in note:
-                self._cancel_at(order, note["due"])
+        """The notes hold all that there is to save. A resting order with none gets a new cap."""
+        self._act_on_note(order)
+        if order.resting:
+            self._set_cap(order)
 
-    def _set_cap(self, order: vk.Order, contra: vk.Price | None) -> None:
-        """DRILL-1. An order whose own limit is as tight needs none."""
-        order.notes[self.name] = {}
-        if contra is None or not order.may_take:
+    def _set_cap(self, order: vk.Order) -> None:
+        """DRILL-1, once: not again when the order is back from an auction or another market."""
+        if self.name in order.notes:
             return
+        note = order.notes[self.name] = {}
         side = order.side
-        cap = order.book.ticks.round(side, contra + side * self._amount(order.book, contra))
+        start = side.best(national_contra(self.linkage, order), order.price)  # if it is adopted
+        if start is None or not order.may_take:
+            return
+        cap = order.book.ticks.round(side, start + side * self._amount(order.book, start))
         if cap is not None and not side.reaches(cap, order.limit):
-            order.set_traits(_rule(order), cap=cap)
-            order.notes[self.name] = {"cap": cap}
+            note["cap"] = cap
+            self._act_on_note(order)
+
+    def _act_on_note(self, order: vk.Order) -> None:
+        """Give the order its cap (DRILL-1) and, once that is due, its cancel (DRILL-2)."""
+        note, rule = order.notes.get(self.name, {}), _rule(order)
+        if "cap" in note:
+            order.set_traits(rule, cap=note["cap"])
+        if "due" in note:
+            cancel = partial(self.exchange.cancel, order, "drill-through", "DRILL-2", rule)
+            self.exchange.at(note["due"], cancel, order)
 
     def _amount(self, book: vk.Book, contra: vk.Price) -> vk.Price:
         """DRILL-1 and DRILL-3."""
@@ -226,8 +228,3 @@ class DrillThrough(Linked[DrillSettings]):
         if not order.may_reprice:
             return vk.Refusal("drill-through", ("DRILL-2", *order.why("may_reprice")))
         return vk.Rest(cap, ("DRILL-2", _rule(order)))
-
-    def _cancel_at(self, order: vk.Order, time: int) -> None:
-        """DRILL-2."""
-        cancel = partial(self.exchange.cancel, order, "drill-through", "DRILL-2", _rule(order))
-        self.exchange.at(time, cancel, order)

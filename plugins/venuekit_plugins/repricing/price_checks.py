@@ -183,10 +183,6 @@ class PriceChecks(Linked[CheckSettings]):
     def rest(self, order: vk.Order) -> None:
         order.notes[self.name] = None
 
-    @vk.hook
-    def save_state(self) -> None:
-        """All that it remembers is in the orders' notes."""
-
     def _too_wide(self, order: vk.Order) -> vk.Refusal | None:
         """CHECK-1."""
         bid, offer = (self._national_without(order, side) for side in vk.Side)
