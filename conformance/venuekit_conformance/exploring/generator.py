@@ -17,6 +17,7 @@ SESSION = 200  # commands on one venue: long enough to build a book, short enoug
 
 _FIRMS = ("F1", "F2", "MM1", "MM2")
 _SIZES = (1, 1, 2, 3, 5, 5, 8, 10, 10, 20, 50, 60)
+_OUTSIZE = 30_000  # rarely, to meet a venue's limits on size
 _CENTRES = ("0.10", "1.00", "1.00", "1.00", "2.00", "3.00", "5.00")
 
 
@@ -124,7 +125,7 @@ class CommandGenerator:
         return book.ticks.round(vk.Side.SELL, price) or 0
 
     def qty(self) -> int:
-        return self.random.choice(_SIZES)
+        return _OUTSIZE if self.random.random() < 0.001 else self.random.choice(_SIZES)
 
     def new_id(self) -> str:
         if self.random.random() < 0.01:

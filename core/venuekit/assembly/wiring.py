@@ -74,8 +74,10 @@ class ClassWiring(dict[int, Any]):
     def __missing__(self, tags: int) -> SelectedHooks:
         if len(self) >= _MOST_CACHED:
             self.clear()
-        apply = [bound for bound in self._hooks if bound.tags is None or bound.tags & tags]
-        calls = {name: tuple(b.call for b in apply if b.hook == name) for name in HOOKS}
+        calls: dict[str, tuple[Callable[..., Any], ...]] = dict.fromkeys(HOOKS, ())
+        for bound in self._hooks:
+            if bound.tags is None or bound.tags & tags:
+                calls[bound.hook] += (bound.call,)
         selection = self[tags] = SelectedHooks(**calls)
         return selection
 

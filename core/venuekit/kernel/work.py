@@ -34,11 +34,14 @@ class WorkQueue:
 
     def add(self, action: Action, *, urgent: bool = False) -> None:
         (self._urgent if urgent else self._later).append(action)
-        self._wake()
+        self.pending = True
+        self.suspect()
 
     def touch(self, book: Book) -> None:
         self._changed[book] = None
-        self._wake()
+        self.pending = True
+        if self._steps < _WATCHED_STEPS:
+            self.suspect()
 
     def allow(self) -> None:
         """Start the count of steps afresh, for the venue as large as it now is."""
@@ -77,7 +80,3 @@ class WorkQueue:
         if self._steps < _WATCHED_STEPS:
             for plugin, _ in self._blame(traceback.walk_stack(None)):
                 self._suspects[plugin] = None
-
-    def _wake(self) -> None:
-        self.pending = True
-        self.suspect()
