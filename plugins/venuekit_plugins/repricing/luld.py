@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from attrs import define
+from attrs import define, frozen
 
 import venuekit as vk
 from venuekit import kinds
@@ -45,7 +45,27 @@ RULES = (
         "Its options halt until they are reopened. Its state stands until a command changes it.",
         summary="The stock has been in a Limit State for 15 seconds, so its options halt.",
     ),
+    vk.Rule(
+        "LULD-5",
+        vk.Source.FILING,
+        "Cboe Options Rule 6.2, Interpretation and Policy .07",
+        "With `cancel-at-opening`, all market orders are cancelled if the class opens while the "
+        "stock is in a Limit or Straddle State.",
+        "Until then LULD-1 and LULD-2 leave a series that is not open alone, so its market orders "
+        "queue, and take part if the state ends first. Each series is judged as it opens, or "
+        "reopens after a halt. Cboe spares the previous day's market orders that it treats as "
+        "limit orders; none is spared here.",
+        summary="Market orders are cancelled if the series opens while the stock is at or beyond "
+        "its price bands.",
+    ),
 )
+
+
+@frozen
+class LuldSettings(vk.Settings):
+    """With `cancel-at-opening`, a series' market orders wait to be judged as it opens (LULD-5)."""
+
+    cancel_at_opening: bool = False
 
 
 @define
@@ -120,7 +140,7 @@ class NoMarketOrderTrades(vk.Invariant["LimitUpLimitDown"]):
                 self.require(not (restricted and order.limit is None), f"{order.id} did")
 
 
-class LimitUpLimitDown(vk.Plugin):
+class LimitUpLimitDown(vk.Plugin[LuldSettings]):
     """Refuse market orders while the stock is in a Limit or Straddle State."""
 
     name = "luld"
@@ -134,6 +154,7 @@ class LimitUpLimitDown(vk.Plugin):
     }
     events = (LuldState,)
     invariants = (NoMarketOrderTrades,)
+    defaults = LuldSettings()
     precedes = ("collars",)
 
     def __init__(self) -> None:
@@ -180,14 +201,20 @@ class LimitUpLimitDown(vk.Plugin):
 
     @vk.hook(watched=True)
     def admit(self, order: vk.Order) -> vk.Refusal | None:
-        if order.limit is None:
+        if order.limit is None and not self._awaits_opening(order.book):
             return vk.Refusal(f"{self._states[order.book.option_class]}-state", "LULD-1")
         return None
 
     @vk.hook
-    def transition(self, book: vk.Book) -> None:
-        self._books.setdefault(book.option_class, {})[book] = None
-        self.watch(book, self._states.get(book.option_class, "normal") != "normal")
+    def transition(self, book: vk.Book, state: vk.State) -> None:
+        self._track(book)
+        if state is vk.State.OPEN:
+            self.cancel_at_opening(book)
+
+    def cancel_at_opening(self, book: vk.Book) -> None:
+        """LULD-5. The opening calls this before its cross, wherever this plugin is listed."""
+        if self.settings(book).cancel_at_opening:
+            self._cancel_market_orders(book, "LULD-5")
 
     @vk.hook
     def save_state(self) -> dict[str, Any]:
@@ -200,7 +227,15 @@ class LimitUpLimitDown(vk.Plugin):
         for stock, due in state["pauses"].items():
             self._pauses[stock] = self.exchange.at(due, partial(self._pause, stock))
         for book in self.exchange.books.values():
-            self.transition(book)
+            self._track(book)
+
+    def _track(self, book: vk.Book) -> None:
+        self._books.setdefault(book.option_class, {})[book] = None
+        self.watch(book, self._states.get(book.option_class, "normal") != "normal")
+
+    def _awaits_opening(self, book: vk.Book) -> bool:
+        """LULD-5."""
+        return book.state is not vk.State.OPEN and self.settings(book).cancel_at_opening
 
     def _enter(self, stock: str, state: str | None, *rules: str) -> None:
         exchange = self.exchange
@@ -225,10 +260,14 @@ class LimitUpLimitDown(vk.Plugin):
     def _restrict(self, book: vk.Book, state: str) -> None:
         """LULD-2."""
         self.watch(book, state != "normal")
-        if state != "normal":
+        if not self._awaits_opening(book):
+            self._cancel_market_orders(book, "LULD-2")
+
+    def _cancel_market_orders(self, book: vk.Book, rule: str) -> None:
+        if (state := self._states.get(book.option_class, "normal")) != "normal":
             for order in book.orders():
                 if order.limit is None:
-                    self.exchange.cancel(order, f"{state}-state", "LULD-2")
+                    self.exchange.cancel(order, f"{state}-state", rule)
 
     def _pause(self, stock: str) -> None:
         """LULD-4."""
