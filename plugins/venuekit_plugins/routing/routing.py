@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from attrs import frozen
+
 import venuekit as vk
 from venuekit_plugins.routing.linkage import AwayQuote, Linked, Returned, Routed
 
@@ -30,6 +32,7 @@ RULES = (
         "EDGX Rule 21.9(a)(3)",
         "A resting order marked `aggressive` is routed when an away quote crosses it, and one "
         "marked `super-aggressive` when an away quote locks or crosses it.",
+        "A venue that has no re-routing, as Cboe Options had none in 2019, rejects such an order.",
         summary="A resting order marked for re-routing is sent to an exchange whose quote comes "
         "to its price.",
     ),
@@ -43,6 +46,13 @@ RULES = (
         summary="The other exchange fills up to the size that it quotes, and returns the rest.",
     ),
 )
+
+
+@frozen
+class RoutingSettings(vk.Settings):
+    """With `rerouting` off, orders still route on arrival, and `reroute=` is rejected."""
+
+    rerouting: bool = True
 
 
 class InFlight(vk.Custody):
@@ -102,7 +112,7 @@ class AwayQuantityStaysAway(vk.Invariant["Routing"]):
         self.require(order.open - qty >= self._away.get(order.id, 0), f"{order.id} is overdrawn")
 
 
-class Routing(Linked):
+class Routing(Linked[RoutingSettings]):
     """Send orders to other markets that quote a better price."""
 
     name = "routing"
@@ -117,6 +127,7 @@ class Routing(Linked):
         ),
     )
     invariants = (AwayQuantityStaysAway,)
+    defaults = RoutingSettings()
     precedes = ("cancel-back", "collars", "price-adjust", "display-sliding", "linkage")
 
     def __init__(self) -> None:
@@ -125,6 +136,10 @@ class Routing(Linked):
     @vk.hook
     def start_up(self) -> None:
         self.linkage.cite_in_reports("ROUTE-4")
+
+    @vk.hook
+    def admit(self, order: vk.Order) -> vk.Refusal | None:
+        return None if self.settings(order.book).rerouting else vk.Refusal("disabled", "ROUTE-3")
 
     @vk.hook(watched_by="linkage")
     def remainder(self, order: vk.Order) -> InFlight | None:
