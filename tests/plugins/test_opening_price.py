@@ -6,6 +6,7 @@ import sys
 import pytest
 
 import venuekit as vk
+from paths import EXAMPLES
 from support import play
 from venuekit_conformance import Checker
 
@@ -108,3 +109,16 @@ def test_all_or_none_orders_sit_out_if_the_search_for_a_quantity_does_not_end():
     play(venue := preopen(), *(entry(number, *order) for number, order in enumerate(orders)))
     trades = [line for line in play(venue, "open") if line.startswith("traded")]
     assert trades == ["traded XYZ 1@1.05 buy=O280 sell=O281"]
+
+
+def test_a_queue_that_is_restored_in_a_limit_state_opens_as_the_original_does():
+    venue = vk.Venue.load(EXAMPLES / "venues/cboe-hal.toml")
+    play(venue, "series XYZ state=preopen", "luld XYZ limit", "buy A 5@market")
+    play(venue, "buy B 5@1.20 aon", "sell X 6@1.00")
+    state, twin = venue.save(), venue.fresh()
+    assert twin.restore(state) == [] and twin.save() == state and not state["unsaved"]
+    assert play(twin, "open")[1:] == [
+        "cancelled A 5 limit-state",
+        "traded XYZ 5@1.00 buy=B sell=X",
+        "rested X 1@1.00",
+    ]

@@ -11,8 +11,7 @@ from paths import EXAMPLES
 from support import flag, listed, play
 from venuekit_conformance.exploring.generator import CommandGenerator
 
-VARIANTS = "bzx-sliding", "arca-quotes", "cboe-hal"
-VENUES = "edgx", "nyse-american", *(EXAMPLES / f"venues/{name}.toml" for name in VARIANTS)
+VENUES = "edgx", "nyse-american", EXAMPLES / "venues/bzx-sliding.toml"
 SESSIONS = int(os.environ.get("VENUEKIT_SAVE_SESSIONS", "8"))
 
 

@@ -83,20 +83,22 @@ def most_volume_price(book: vk.Book, away: AwayQuotes, orders: list[vk.Order]) -
     """OPEN-4."""
     limits, reference = _limits(orders), midpoint_price(book, away)
     prices = _candidates(book.ticks, away.bounds(), reference, limits)
+    if not prices:
+        return None
     depth = Depth(limits)
     balance = depth.balance
     if any(map(fills_whole, limits)):
         without = Depth({order: at for order, at in limits.items() if not fills_whole(order)})
-        prices = [*depth.likeliest(prices), *without.likeliest(prices)]
         balance = cache(lambda price: _balance_of_fillable(limits, price))
+        prices = depth.likeliest(prices) + without.likeliest(prices)
+        to_beat = balance(prices[0]).volume  # each such balance costs a pass over the orders
+        prices = [price for price in prices if depth.balance(price).volume >= to_beat]
 
     def best(among: Iterable[vk.Price]) -> list[vk.Price]:
         ranks = {price: balance(price).rank() for price in among}
         first = min(ranks.values())
         return sorted(price for price in ranks if ranks[price] == first)
 
-    if not prices:
-        return None
     tied = best(prices)
     if all(bids > offers for bids, offers in map(balance, tied)):
         return max(tied)
