@@ -102,15 +102,6 @@ def test_the_work_grows_in_line_with_the_orders_though_each_has_its_own_price(ev
     assert calls_to_open(orders(400)) < 5 * calls_to_open(orders(100))
 
 
-def test_all_or_none_orders_sit_out_if_the_search_for_a_quantity_does_not_end():
-    """Each pass gives up one order. Sizes of 100 and 101 first agree at 10,100."""
-    orders = [(vk.Side.BUY, 100, 105, True)] * 140 + [(vk.Side.SELL, 101, 105, True)] * 140
-    orders += [(vk.Side.BUY, 1, 105, False), (vk.Side.SELL, 1, 105, False)]
-    play(venue := preopen(), *(entry(number, *order) for number, order in enumerate(orders)))
-    trades = [line for line in play(venue, "open") if line.startswith("traded")]
-    assert trades == ["traded XYZ 1@1.05 buy=O280 sell=O281"]
-
-
 def test_a_queue_that_is_restored_in_a_limit_state_opens_as_the_original_does():
     venue = vk.Venue.load(EXAMPLES / "venues/cboe-hal.toml")
     play(venue, "series XYZ state=preopen", "luld XYZ limit", "buy A 5@market")

@@ -62,12 +62,18 @@ def _is_repricing(order: vk.Order) -> bool:
     return "mmrp" in order.instructions or "mmalo" in order.instructions
 
 
+def _interest_here(quote: vk.Order) -> vk.Price | None:
+    """What it must stay short of: anything, if it never takes; otherwise what is displayed."""
+    contra = quote.book.sides[-quote.side]
+    return contra.top if quote.may_take else contra.best
+
+
 def _tick_short(book: vk.Book, side: vk.Side, contra: vk.Price | None) -> vk.Price | None:
-    """One tick short of `contra`; or, if the grid ends there, a price that is off the grid."""
+    """One tick short of `contra`; or `contra` itself, if the grid has no such price."""
     if contra is None:
         return None
     price = book.ticks.behind(side, contra)
-    return -side * (vk.MAX_PRICE + 1) if price is None else price
+    return contra if price is None else price
 
 
 class OnlyAdds(vk.Invariant["ArcaRepricing"]):
@@ -124,9 +130,7 @@ class ArcaRepricing(Linked):
 
     def prices(self, quote: vk.Order) -> Prices:
         """Where the quote belongs now. Once it is displayed, it is never displayed further back."""
-        book, side = quote.book, quote.side
-        contra = book.sides[-side]
-        bound = self._bound(book, side, contra.top if quote.may_take else contra.best)
+        side, bound = quote.side, self._bound(quote.book, quote.side, _interest_here(quote))
         shown_at = quote.display_price if quote.resting else None
         return Prices(*(side.best(shown_at, side.tightest(quote.limit, each)) for each in bound))
 
@@ -148,11 +152,10 @@ class ArcaRepricing(Linked):
         """ARCA-1 and ARCA-2."""
         working, displayed = self.prices(order)
         assert working is not None and displayed is not None
-        if displayed == order.limit:
-            return None
-        if not order.book.ticks.allows(displayed):
+        side, away = order.side, self.linkage.away(order.book, order.side.opposite)
+        if side.reaches(displayed, side.tightest(away, _interest_here(order))):
             return vk.Refusal("no-valid-price", _rule(order))
-        return vk.Rest(working, _rule(order), displayed)
+        return None if displayed == order.limit else vk.Rest(working, _rule(order), displayed)
 
     @vk.hook
     def rest(self, order: vk.Order) -> None:
@@ -196,14 +199,13 @@ class ArcaRepricing(Linked):
 
     def _out_of_place(self, book: vk.Book, side: vk.Side) -> list[vk.Order]:
         """The quotes that can move or trade. Interest here holds back none that may take."""
-        contra = book.sides[-side]
+        contra, away = book.sides[-side], self.linkage.away(book, side.opposite)
         quotes = self._ahead[True].beyond(book, side, _tick_short(book, side, contra.top))
         for takes, here in (True, None), (False, contra.best):
-            working, displayed = self._bound(book, side, here)
+            working = self._bound(book, side, here).working
             quotes += self._level[takes].short_of(book, side, working)
             quotes += self._ahead[takes].beyond(book, side, working)
-            past_display = None if displayed is None else displayed + side
-            quotes += self._ahead[takes].short_of(book, side, past_display)
+            quotes += self._ahead[takes].short_of(book, side, side.tightest(away, here))
         return quotes
 
     def _follow(self, quote: vk.Order) -> None:

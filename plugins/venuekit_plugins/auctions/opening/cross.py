@@ -33,12 +33,11 @@ def fillable(orders: list[vk.Order]) -> list[vk.Order]:
     Passing one over may leave its side short, and the smaller cross may then not fit another.
     """
     others = [order for order in orders if not fills_whole(order)]
-    buys, sells = by_side(orders)
-    qty = min(total(buys), total(sells))
+    if others == orders:
+        return orders
+    qty = min(map(total, by_side(orders)))
     for _ in range(MOST_TRIES):
-        if not qty or others == orders:
-            break
-        bought, sold = list(_shares(buys, sells[0], qty)), list(_shares(sells, buys[0], qty))
+        bought, sold = _both_sides_shares(orders, qty)
         asked, qty = qty, min(sum(size for _, size, _ in side) for side in (bought, sold))
         if qty == asked:
             filled = {order for order, _, _ in bought + sold}
@@ -60,14 +59,10 @@ def cross(exchange: vk.Exchange, orders: list[vk.Order], price: vk.Price, price_
 
 def _plan_cross(plan: vk.Plan, orders: list[vk.Order], price: vk.Price) -> list[vk.Order] | None:
     """Plan the whole cross; or as much as can stand, and say which orders must sit out the rest."""
-    buys, sells = by_side(orders)
-    if not (qty := min(total(buys), total(sells))):
-        return None
+    bought, sold = _both_sides_shares(orders, min(map(total, by_side(orders))))
     owed: dict[vk.Order, int] = {}  # to the all-or-none orders that have begun to fill
     sound = 0  # the plan's length when nothing was last owed
-    for buy, sell, size, rules in _paired(
-        _shares(buys, sells[0], qty), _shares(sells, buys[0], qty)
-    ):
+    for buy, sell, size, rules in _paired(iter(bought), iter(sold)):
         older, newer = sorted((buy, sell), key=lambda order: order.arrival)
         whole = list(filter(fills_whole, (buy, sell)))
         cut = size > min(plan.left(buy), plan.left(sell))  # by a `planned` hook
@@ -111,6 +106,13 @@ def _in_parts(order: vk.Order) -> Iterator[None]:
 
 def _rank(order: vk.Order) -> vk.Price | None:
     return order.price if order.resting else order.limit
+
+
+def _both_sides_shares(orders: list[vk.Order], qty: int) -> tuple[list[Share], list[Share]]:
+    if not qty:
+        return [], []
+    buys, sells = by_side(orders)
+    return list(_shares(buys, sells[0], qty)), list(_shares(sells, buys[0], qty))
 
 
 def _shares(orders: list[vk.Order], contra: vk.Order, qty: int) -> Iterator[Share]:

@@ -76,7 +76,7 @@ class Opening(Linked[OpeningSettings]):
     def takes_part(self, order: vk.Order) -> bool:
         """OPEN-2 and OPEN-5: an order with a smallest fill does only if that is all of it."""
         if order.min_fill or order.min_trade:
-            return self.settings(order.book).all_or_none == "join" and fills_whole(order)
+            return self._all_or_none_joins(order.book) and fills_whole(order)
         return True
 
     @vk.hook(watched=True)
@@ -96,7 +96,9 @@ class Opening(Linked[OpeningSettings]):
             return
         self._let_luld_go_first(book)
         queued = [order for order in book.held if order.custody is self._queue]
-        if queued and not book.is_strategy:  # whose orders are simply processed in turn
+        # Resting orders can cross only with queued ones, unless some are all-or-none.
+        may_cross = queued or self._all_or_none_joins(book)
+        if may_cross and not book.is_strategy:  # whose orders are simply processed in turn
             self._cross(book, [*queued, *book.sides[vk.Side.BUY], *book.sides[vk.Side.SELL]])
         for order in sorted(queued, key=lambda order: (bool(order.min_fill), order.arrival)):
             self.exchange.later(partial(self.exchange.release, order))
@@ -105,6 +107,9 @@ class Opening(Linked[OpeningSettings]):
     def adopt(self, order: vk.Order, carried: vk.Carried) -> Queue | None:
         queued = carried.held_by == self.name and order.book.state is not vk.State.OPEN
         return self._queue if queued else None
+
+    def _all_or_none_joins(self, book: vk.Book) -> bool:
+        return self.settings(book).all_or_none == "join"
 
     def _let_luld_go_first(self, book: vk.Book) -> None:
         """LULD-5. To put that plugin ahead in the call order would put its refusals ahead too."""

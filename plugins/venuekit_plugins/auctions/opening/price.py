@@ -129,7 +129,7 @@ def _candidates(
 ) -> list[vk.Price]:
     """The balance changes only at a limit, so try the last tick that each reaches and the next."""
     edges = {(order.side, at) for order, at in limits.items() if abs(at) != vk.MAX_PRICE}
-    edges |= {(side, at) for side, at in zip((SELL, BUY), away, strict=True) if at is not None}
+    edges |= {(side, at) for side, at in ((SELL, away.bid), (BUY, away.offer)) if at is not None}
     named = {ticks.round(side, at) for side, at in edges} | {reference}
     if not (valid := [price for price in named if price is not None]):
         return []
