@@ -15,6 +15,7 @@ from venuekit.assembly import installed
 
 # To swap `is` and `==` changes nothing for the enums, keywords and orders that are compared here.
 _SAME = ("_Is_Eq", "_Eq_Is", "_IsNot_NotEq", "_NotEq_IsNot")
+_NO_SCRIPT_CALLS = ("__repr__", "save_state", "restore_state", "adopt", "recall")
 OPERATORS = [
     (name, get_operator(name)())
     for name in operator_names()
@@ -55,7 +56,7 @@ def sources() -> Iterator[tuple[str, Path]]:
 
 
 def _no_behaviour(tree: ast.AST) -> Iterator[Any]:
-    """What no script runs, or can see: types, self-checks, and the explorer's random values."""
+    """What no script runs, or can see: types, self-checks, restarts and random values."""
     for node in ast.walk(tree):
         yield from filter(None, (getattr(node, field, None) for field in ("annotation", "returns")))
         if isinstance(node, ast.ClassDef):
@@ -63,7 +64,7 @@ def _no_behaviour(tree: ast.AST) -> Iterator[Any]:
             unseen = "Invariant" in bases or "Protocol" in bases
         elif isinstance(node, ast.FunctionDef | ast.Lambda):
             drawing = any(argument.arg == "dice" for argument in node.args.args)
-            unseen = drawing or getattr(node, "name", "") == "__repr__"
+            unseen = drawing or getattr(node, "name", "") in _NO_SCRIPT_CALLS
         elif isinstance(node, ast.If):
             unseen = ast.unparse(node.test) == "TYPE_CHECKING"
         elif isinstance(node, ast.keyword):
