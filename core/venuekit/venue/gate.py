@@ -25,7 +25,7 @@ class Gate:
                 continue
             passed += (hook,)
             answer, is_wait = hook(command), isinstance(command, Wait)
-            if isinstance(answer, Refusal):
+            if isinstance(answer, Refusal) and not is_wait:
                 exchange.reject(command_id(command), answer, command)
                 return
             if isinstance(answer, Delay) and answer.duration >= 0 and not is_wait:

@@ -24,7 +24,10 @@ def archive(path: str, out: str, keep_days: int | None) -> tuple[int, int]:
         raise vk.InputError("an archive needs a new file, in a folder that is there", out)
     with closing(Journal(path)) as journal, layout.opening(path):
         if (checkpoint := journal.checkpoint()) is None:
-            problem = "it has no checkpoint yet, so a restart needs every entry; serve it once"
+            problem = (
+                "it has no checkpoint, so a restart needs every entry. Serve it and stop the "
+                "server cleanly: that writes one, or names the plugin that cannot save its state"
+            )
             raise vk.InputError(problem, path)
         journal.commit()
         with closing(layout.connect(path, "rw")) as db:

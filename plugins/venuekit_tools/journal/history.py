@@ -56,6 +56,9 @@ class History:
         suspicious: bool,
     ) -> None:
         self._venue, _ = restored(make_venue, {**state, "orders": []}, say)
+        for name, plugin in self._venue.plugins.items():
+            if _cannot_catch_up(plugin):
+                say(f"{name} has no recall hook, so its state lacks what the old rules did last")
         self._ledger = Ledger(state["orders"], state["serial"])
         self._suspicious = suspicious
         self._trades: int = state["trades"]
@@ -146,6 +149,13 @@ class History:
             self._trades += 1
             if event.market is None and event.series in self._books:
                 self._books[event.series]["last"] = event.price
+
+
+def _cannot_catch_up(plugin: vk.Plugin[Any]) -> bool:
+    """Does it keep a record of orders or trades, which only its hooks could have added to?"""
+    listens = hasattr(plugin, "arrive") or hasattr(plugin, "fill")
+    catches_up = hasattr(plugin, "recall") or hasattr(plugin, "adopt")
+    return listens and hasattr(plugin, "restore_state") and not catches_up
 
 
 def _is_about_orders(command: vk.Command, events: list[vk.Event]) -> bool:

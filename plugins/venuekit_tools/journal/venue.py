@@ -32,6 +32,12 @@ def syntax() -> Iterator[None]:
         raise vk.InputError(f"a value cannot be read: {type(error).__name__}: {error}") from None
 
 
+def _parts(header: str) -> set[str]:
+    """A venue's name, each of its plugins and each of its settings."""
+    lines = (line.partition(" ") for line in header.splitlines())
+    return {part for word, _, rest in lines for part in ([rest] if word == "set" else rest.split())}
+
+
 class JournalledVenue:
     def __init__(
         self,
@@ -67,7 +73,7 @@ class JournalledVenue:
         elif not (isinstance(stored, str) and isinstance(journal.fact("zero"), int)):
             raise chain.damaged(journal.path, "its venue or its clock is missing")
         elif stored != header and not change_venue:
-            change = ", ".join(sorted(set(header.split()) ^ set(stored.split())))
+            change = ", ".join(sorted(_parts(header) ^ _parts(stored)))
             problem = (
                 f"the venue differs from this journal's, in: {change or 'the order of plugins'}"
             )

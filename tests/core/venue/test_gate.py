@@ -58,6 +58,7 @@ def test_a_flood_of_commands_due_at_one_instant_is_no_runaway():
     [
         (vk.Delay(1), "wait 1s"),
         (vk.Cancel("A"), "wait 1s"),
+        (vk.Refusal("disabled"), "wait 1s"),
         (vk.Wait(1), "book"),
         (vk.Delay(-1), "book"),
         (True, "book"),

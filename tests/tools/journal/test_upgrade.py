@@ -187,6 +187,17 @@ def test_a_plugin_carries_its_state_and_catches_up_from_events(open_desk, monkey
     assert desk.journalled.venue.plugin(Counting).seen == 2
 
 
+def test_a_plugin_that_cannot_catch_up_is_named(open_desk, monkeypatch):
+    monkeypatch.delattr(Counting, "recall")
+    desk = open_desk(plugins=[Counting])
+    desk.operate("buy A 1@1")
+    upgrade(monkeypatch)
+    desk.restart(vk.Venue.load("edgx", [Counting]))
+    assert [line.split(",")[0] for line in desk.warnings if "recall" in line] == [
+        "counting has no recall hook"
+    ]
+
+
 def test_a_plugin_that_cannot_read_its_old_state_starts_afresh(open_desk, monkeypatch):
     desk = open_desk(plugins=[Counting])
     desk.operate("buy A 1@1")
