@@ -1,6 +1,7 @@
 """Matching. A plan lists trades without making them; `Exchange.commit` makes them."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager
 from operator import index
 
 from attrs import define, field
@@ -41,6 +42,7 @@ class Allocation:
     sizes: dict[Order, int]
     left: int
     shares: list[tuple[Order, int, tuple[str, ...]]] = field(factory=list)
+    tier: Tier | None = None  # None unless `order` is taking from the book
 
     def give(self, to: Order, qty: int, *rules: str) -> None:
         """Give up to `qty`: never more than is left or offered, nor less than `to` accepts."""
@@ -58,9 +60,11 @@ class Allocation:
                 self.give(order, qty, *rules)
 
 
-def allocate(order: Order, sizes: dict[Order, int], qty: int) -> Allocation:
+def allocate(
+    order: Order, sizes: dict[Order, int], qty: int, tier: Tier | None = None
+) -> Allocation:
     """Share `qty` of `order` among `sizes` as its venue does."""
-    allocation = Allocation(order, dict(sizes), qty)
+    allocation = Allocation(order, dict(sizes), qty, [], tier)
     for hook in order.book._wiring[order._tags | order.book._tags].allocate:
         hook(allocation)
     allocation.by_time(*_BY_TIME)
@@ -83,12 +87,13 @@ def reach(order: Order) -> tuple[Price | None, tuple[str, ...]]:
 class Plan:
     """Trades and cuts to make together. It may span books, and orders that are held."""
 
-    __slots__ = ("_has_min_fill", "_tallies", "_used", "cited", "steps")
+    __slots__ = ("_has_min_fill", "_tallies", "_together", "_used", "cited", "steps")
 
     def __init__(self, *rules: str) -> None:
         self.steps: list[Fill | Cut] = []
         self.cited = rules
         self._has_min_fill = False  # whether any order in it has a smallest fill
+        self._together = False
         self._used: dict[Order, int] = {}
         # For each key, its total as it stood at each length of the plan.
         self._tallies: dict[Hashable, list[tuple[int, int]]] | None = None
@@ -131,6 +136,17 @@ class Plan:
         totals = self._tallies.setdefault(key, [(0, 0)])
         totals.append((len(self.steps), totals[-1][1] + amount))
         return totals[-1][1]
+
+    @contextmanager
+    def together(self) -> Iterator[None]:
+        """Plan trades that nothing may come between. The `planned` hooks hear of them after."""
+        start, self._together = len(self.steps), True
+        yield
+        self._together = False
+        for fill in [step for step in self.steps[start:] if isinstance(step, Fill)]:
+            book, tags = fill.order.book, fill.order._tags | (fill.contra or fill.order)._tags
+            for hook in book._wiring[tags | book._tags].planned:
+                hook(fill, self)
 
     def undo(self, length: int = 0) -> None:
         """Keep only the first `length` steps."""
@@ -184,7 +200,7 @@ class Plan:
         used[order] = used.get(order, 0) + qty
         used[resting] = used.get(resting, 0) + qty
         self.steps.append(fill)
-        if tags:
+        if tags and not self._together:
             for hook in order.book._wiring[tags].planned:
                 hook(fill, self)
         return True
@@ -248,7 +264,7 @@ class Plan:
         offers = {o: qty for o in orders if (qty := self.offered(o, tier))}
         while self.left(order):
             start, cut = len(steps), False
-            for resting, qty, rules in allocate(order, offers, self.left(order)).shares:
+            for resting, qty, rules in allocate(order, offers, self.left(order), tier).shares:
                 if cut and not (qty := min(qty, self.left(order), self.offered(resting, tier))):
                     continue
                 before, why = len(steps), rules + _priority_rules(resting, tier)

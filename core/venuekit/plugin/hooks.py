@@ -123,7 +123,7 @@ class Specs(Protocol):
     def planned(self, fill: Fill, plan: Plan) -> None:
         """A trade has been planned. Should anything happen before the next one?
 
-        Called: after each trade that `take` or `meet` adds, if the hook applies to either order.
+        Called: after each trade that `take` or `meet` adds, and for each as `together` ends.
         Answers: none; all are told. The plan may still be undone, or never committed.
         May: count with `plan.tally`, and `plan.add` a `Cut` of any order. Nothing else.
         """
@@ -134,7 +134,7 @@ class Specs(Protocol):
 
         Called: for each party to a trade, here or away, while the plan is being committed.
         Answers: none; all are told.
-        May: keep notes, and act only through `Exchange.later`.
+        May: keep notes, emit an event of its own, and act only through `Exchange.later`.
         """
 
     @hookspec

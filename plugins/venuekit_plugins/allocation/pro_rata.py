@@ -16,6 +16,9 @@ class SharesAddUp(vk.Invariant["ProRata"]):
             takers = (order for order in self.parties(event) if order.side is event.taker)
             # A held order may have set some of itself aside for another market.
             self._shared.update(order for order in takers if order.custody is None)
+        elif isinstance(event, vk.Cancelled) and (gone := self.exchange.orders.get(event.id)):
+            # An order that is cancelled in mid-sweep takes its share with it.
+            self._shared = {o for o in self._shared if (o.book, -o.side) != (gone.book, gone.side)}
 
     def after(self, books: Sequence[vk.Book]) -> None:
         for order in self._shared:

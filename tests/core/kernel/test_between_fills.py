@@ -63,3 +63,12 @@ def test_undoing_a_step_takes_back_what_was_counted_for_it():
     assert plan.tally("cut") == 5
     plan.undo(1)
     assert (plan.tally("cut"), plan.tally("other")) == (2, 0)
+
+
+def test_nothing_comes_between_trades_that_are_planned_together():
+    play(venue := listed(Tripwire), *BOOK, "buy X 9@1.02 series=ABC")
+    plan, (a, b, c, _, x) = vk.Plan(), venue.exchange.orders.values()
+    with plan.together():
+        for resting, qty in (a, 3), (b, 3), (c, 1):
+            plan.add(vk.Fill(x, resting, qty, x.limit, ()))
+    assert plan.steps[3:] == [vk.Cut(c, 2, "requested", ())]

@@ -78,7 +78,8 @@ class AimAuction(Auction):
         if not self._halted:
             plan = vk.Plan()
             plan.set_aside(self.order, self._away)
-            Allocator(self, plan).allocate()
+            with plan.together():
+                Allocator(self, plan).allocate()
             self.exchange.commit(plan)
         self._wind_up()
 

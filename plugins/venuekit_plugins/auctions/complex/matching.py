@@ -89,14 +89,15 @@ class Match:
             qty = plan.offered(contra, tier) if contra.resting else contra.open
             step = "CPX-3:complex-orders" if contra.resting else "CPX-3:responses"
             start = len(plan.steps)
-            if not plan.meet(self.order, contra, qty, net, "CPX-3", step):
-                continue
-            if isinstance(fill := plan.steps[start], vk.Fill) and fill.price != net:
-                plan.undo(start)  # a screen moved it off the price of these legs
-                continue
-            for leg, price in zip(legs, prices, strict=True):
-                ours, theirs = (self._stand_in(o, leg, fill.qty) for o in (self.order, contra))
-                plan.add(vk.Fill(ours, theirs, ours.open, price, ("CPX-5",), cross=True))
+            with plan.together():
+                if not plan.meet(self.order, contra, qty, net, "CPX-3", step):
+                    continue
+                if isinstance(fill := plan.steps[start], vk.Fill) and fill.price != net:
+                    plan.undo(start)  # a screen moved it off the price of these legs
+                    continue
+                for leg, price in zip(legs, prices, strict=True):
+                    ours, theirs = (self._stand_in(o, leg, fill.qty) for o in (self.order, contra))
+                    plan.add(vk.Fill(ours, theirs, ours.open, price, ("CPX-5",), cross=True))
 
     def _market(self, leg: Leg) -> Market:
         """A leg's best bid and offer, once the trades planned so far are made."""
@@ -117,8 +118,11 @@ class Match:
         while (left := self.plan.left(self.order)) and (lot := self._next_lot()) is not None:
             units = min(left, lot.for_customers if customers_only else lot.units)
             step = "CPX-3:customers-in-the-legs" if lot.for_customers else "CPX-3:legs"
-            if not (units and self.side.reaches(limit, lot.net) and self._take(lot, units, step)):
+            if not (units and self.side.reaches(limit, lot.net)):
                 return
+            with self.plan.together():
+                if not self._take(lot, units, step):
+                    return
 
     def _take(self, lot: Lot, units: int, step: str) -> bool:
         """Plan every leg of these units at the lot's price, or none."""

@@ -29,7 +29,7 @@ class NoTradeThrough(vk.Invariant["Linkage"]):
         elif isinstance(event, vk.Cancelled | vk.Reduced):
             if self.plugin.crossed(book := self.exchange.orders[event.id].book):
                 self._crossed.add(book)
-        elif not isinstance(event, vk.Traded):
+        elif not (isinstance(event, vk.Traded) or hasattr(event, "firm")):  # as a firm trips
             self._crossed.clear()
 
     def after(self, books: Sequence[vk.Book]) -> None:

@@ -229,8 +229,9 @@ class Linkage(vk.Plugin):
         if not report._is_valid_for(routed, signed=book.ticks.signed):
             raise ValueError(f"{name} answered {routed} with {report}")
         plan, rules = vk.Plan(), self._report_rules
-        for fill in report.fills:
-            plan.add(vk.Fill(order, None, fill.qty, fill.price, rules, market=name))
+        with plan.together():
+            for fill in report.fills:
+                plan.add(vk.Fill(order, None, fill.qty, fill.price, rules, market=name))
         exchange.commit(plan)
         if unfilled:
             exchange.emit(Returned(exchange.now, order.id, unfilled, name, rules=rules))
