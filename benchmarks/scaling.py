@@ -11,8 +11,8 @@ import venuekit as vk
 Trial = Callable[[], float]
 
 
-def _venue(*lines: str) -> vk.Venue:
-    venue = vk.Venue.load("edgx")
+def _venue(*lines: str, plugins: tuple[str, ...] = ()) -> vk.Venue:
+    venue = vk.Venue.load("edgx", plugins)
     venue.run("\n".join(["series XYZ", *lines]))
     return venue
 
@@ -97,6 +97,21 @@ def bulk(size: int) -> Trial:
     return _repeating(venue, "\n".join(messages), 5, vk.Rested)
 
 
+def mass_cancel(size: int) -> Trial:
+    others = (f"buy B{n} 9@{_price(100 + n % 500)}" for n in range(size))
+    own = (f"buy F{n} 1@{_price(100 + n)} firm=F" for n in range(10))
+    venue = _venue(*others, plugins=("mass-cancel",))
+    return _repeating(venue, "\n".join([*own, "mass-cancel F"]), 100, vk.Cancelled)
+
+
+def risk_window(size: int) -> Trial:
+    """One trade leaves the window as each joins it."""
+    trade = "sell A 1@1.00 firm=F\nbuy B 1@1.00\nwait 1ms"
+    limit = f"risk-limit F trades={2 * size} window={size}ms"
+    venue = _venue(limit, *[trade] * size, plugins=("risk-monitor",))
+    return _repeating(venue, trade, 500, vk.Traded)
+
+
 _TRIALS = (
     ("a cancel, against resting orders", cancel, 1_000, 100_000, 1),
     ("an away quote that moves one order, against book depth", away_quote, 1_000, 10_000, 1),
@@ -105,6 +120,8 @@ _TRIALS = (
     ("an order, against all-or-none orders that it cannot fill", unfillable, 200, 2_000, 10),
     ("pro rata, against orders at the price", pro_rata, 200, 2_000, 10),
     ("a bulk message, against its entries", bulk, 100, 1_000, 10),
+    ("ten orders and their mass cancel, against other firms'", mass_cancel, 1_000, 10_000, 1),
+    ("a trade, against the trades in a risk limit's window", risk_window, 500, 5_000, 1),
 )
 
 

@@ -47,7 +47,7 @@ def sources() -> Iterator[tuple[str, Path]]:
     yield from (("kernel", p) for p in sorted(Path(venuekit.kernel.__file__).parent.glob("*.py")))
     for plugin in installed.working_plugins():
         path = Path(inspect.getfile(plugin))
-        packaged = path.parent.name == plugin.name
+        packaged = path.parent.name == plugin.name.replace("-", "_")
         if plugin.__module__.startswith("venuekit_plugins."):
             yield from (
                 (plugin.name, p) for p in (sorted(path.parent.glob("*.py")) if packaged else [path])

@@ -17,7 +17,7 @@ VENUES = "venuekit.venues"
 NEWER_NAMES = {
     PLUGINS: {
         *("arca-repricing", "drill-through", "entitlements", "mass-cancel", "price-checks"),
-        *("qcc", "risk-monitor", "stop"),
+        *("qcc", "risk-monitor", "stop", "firm-controls"),
     },
     VENUES: {"edgx-full"},
     "venuekit.commands": {"archive"},

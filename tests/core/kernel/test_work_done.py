@@ -44,3 +44,26 @@ def test_cost_does_not_grow_with_the_book(line, expected):
     (small, few), (large, many) = calls(deep(30), line), calls(deep(900), line)
     assert few == many == expected
     assert large < 1.3 * small
+
+
+def test_a_mass_cancel_costs_only_the_firms_own_orders():
+    def cost(size):
+        venue = deep(size, ["mass-cancel"])
+        for number in range(size):  # finished orders cost nothing either
+            venue.run(f"buy G{number} 1@0.02 firm=F\ncancel G{number}")
+        venue.run("buy F1 1@0.50 firm=F\nbuy F2 1@0.60 firm=F")
+        return calls(venue, "mass-cancel F")
+
+    (small, few), (large, many) = cost(10), cost(300)
+    assert few == many == ["cancelled F1 1 mass-cancelled", "cancelled F2 1 mass-cancelled"]
+    assert large < 1.3 * small
+
+
+def test_a_risk_limit_does_not_look_back_over_its_window():
+    def cost(trades):
+        venue = vk.Venue.of("risk-monitor")
+        venue.run("series XYZ\nrisk-limit F trades=999 window=1h\nsell S 999@1 firm=F")
+        venue.run("buy B 1@1\nwait 1ms\n" * trades)
+        return calls(venue, "buy B 1@1")
+
+    assert cost(10) == cost(300)

@@ -1,0 +1,1 @@
+"""What protects a firm from its own orders: mass cancels, lockouts and risk limits."""

@@ -1,0 +1,1 @@
+"""Risk limits: a firm that trades too much is taken out of the market."""
