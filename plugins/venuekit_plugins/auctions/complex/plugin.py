@@ -24,7 +24,10 @@ class ComplexOrders(vk.Plugin):
     name = "complex"
     suite = "venuekit_conformance:suites/complex"
     marks_stage = vk.Stage.PRICING
-    excuses = {"LAW-1": ("CPX-5",), "LAW-3": ("CPX-5",)}
+    excuses = {
+        "LAW-1": ("CPX-3:customers-in-the-legs", "CPX-3:responses", "CPX-5"),
+        "LAW-3": ("CPX-3:responses", "CPX-5"),
+    }
     refers_to = {"linkage": "CPX-4"}
     rules = RULES
     reasons = {
@@ -109,7 +112,8 @@ class ComplexOrders(vk.Plugin):
         if strategy is None or order.limit is None or not order.may_rest:
             return None
         if order.may_take:
-            return vk.Rest(order.limit, "CPX-1") if order.may_reprice else None
+            price = order.limit if order.cap is None else order.cap
+            return vk.Rest(price, (*order.why("cap"), "CPX-1")) if order.may_reprice else None
         if order.side.reaches(order.limit, strategy.synthetic(order.side.opposite)):
             return vk.Refusal("would-leg", order.why("may_take"))
         return None
