@@ -85,19 +85,18 @@ def test_a_window_goes_on_from_where_it_was_saved(wait, trips):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_venue_with_them_all_goes_on_from_a_saved_state_as_the_original_does(seed):
-    venue = twin = vk.Venue.load("edgx", PLUGINS, {"mass-cancel": {"halt": "day"}})
-    generator, whole = CommandGenerator(venue, seed), 0
+    venue = vk.Venue.load("edgx", PLUGINS, {"mass-cancel": {"halt": "day"}})
+    generator = CommandGenerator(venue, seed)
     for command in generator.setup():
         venue.apply(command)
     for step in range(200):
         if not step % 20:
-            (again := venue.fresh()).restore(state := saved(venue))
-            if not state["unsaved"] and again.save() == state:
-                twin, whole = again, whole + 1
+            venue.run("wait 2s")  # for auctions to end, and routed orders to return
+            (twin := venue.fresh()).restore(state := saved(venue))
+            assert twin.save() == state and not any("state of" in u for u in state["unsaved"])
         events = venue.apply(command := generator.command())
-        assert twin is venue or twin.apply(command) == events, step
+        assert twin.apply(command) == events, step
         assert venue.language.parse(venue.language.write(command)) == command
-    assert whole > 2
 
 
 def test_no_finished_order_stays_in_the_index():
