@@ -254,7 +254,8 @@ class PriceAdjust(Linked):
         if price == order.price or (order.shown and order.side * price < order.side * order.price):
             self._wait(order)
         elif order.book.ticks.allows(price):
-            self.exchange.move(order, vk.Rest(price, rule))
+            capped = order.why("cap") if price == order.cap else ()
+            self.exchange.move(order, vk.Rest(price, (rule, *capped)))
         else:
             self.exchange.cancel(order, _NO_PRICE.reason, *_NO_PRICE.rules)
 

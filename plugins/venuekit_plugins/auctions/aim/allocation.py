@@ -132,10 +132,10 @@ class Allocator:
             rules: tuple[str, ...] = step.partition(":")[0], step
             if own != price and contra not in self.auction.parts:
                 rules += ("AIM-8",)
-            rules += self._exceptions(price)
+            rules += self._exceptions(contra, price)
             self.plan.add(vk.Fill(self.agency, contra, qty, price, rules, cross=True))
 
-    def _exceptions(self, price: vk.Price) -> tuple[str, ...]:
+    def _exceptions(self, contra: vk.Order, price: vk.Price) -> tuple[str, ...]:
         """The rules that let a fill pass an away quote, or an order on the agency's side."""
         auction, side, aim = self.auction, self.side, self.auction.aim
         rules: tuple[str, ...] = ()
@@ -152,6 +152,8 @@ class Allocator:
                 rules += ("AIM-5",)
             elif aim.sweep and price != auction.stop:
                 rules += ("AIM-8",)  # which leaves a sweep's responses uncapped
+            elif contra.shown:
+                rules += ("LINK-5",)  # it keeps its price though an away quote has crossed it
         return rules
 
     @staticmethod
