@@ -84,7 +84,7 @@ def _could_trade(
     if contra.resting and contra.side is not trade.taker:  # it would have had to take
         if other.min_fill or not other.may_take or min(contra.min_trade, contra.open) > other.open:
             return False
-        if not other.side.reaches(vk.reach(other)[0], trade.price):
+        if not all(each.side.reaches(vk.reach(each)[0], trade.price) for each in (other, contra)):
             return False
     trial = vk.Plan()
     if trial.meet(contra, other, min(trade.qty, other.open), trade.price, cross=True):
