@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from operator import itemgetter
 from types import FrameType
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import pluggy
 from attrs import frozen
@@ -15,6 +16,10 @@ from venuekit.plugin.base import ANY, Plugin, Scope
 from venuekit.plugin.hooks import Specs
 from venuekit.text.errors import InputError, unknown
 
+# For each hook of a plugin: the arguments that it is given, and those that its method takes.
+Signatures = dict[str, tuple[Sequence[str], Sequence[str]]]
+
+_ASKED: WeakKeyDictionary[type, tuple[tuple[object, ...], Signatures]] = WeakKeyDictionary()
 _UNSCOPED = Scope(False, (), (), False, ())
 FOR_EVERY_BOOK = (
     "start_up",
@@ -47,25 +52,22 @@ class Binding:
         self.always = self._bit("always", "")
         for plugin in plugins:
             self._bit("watch", plugin.name)
-        manager = _Manager("venuekit")
-        manager.add_hookspecs(Specs)
-        for plugin in plugins:
-            _register(manager, plugin)
-        self.hooks: list[BoundHook] = []
-        for name in HOOKS:
-            caller = getattr(manager.hook, name)
-            found = {each.plugin_name: each for each in caller.get_hookimpls()}
-            for plugin in by_stage([plugin for plugin in plugins if plugin.name in found]):
-                self.hooks.append(self._bind(name, caller.spec.argnames, found[plugin.name]))
+        found = {plugin.name: _hooks_of(plugin) for plugin in plugins}
+        self.hooks = [
+            self._bind(name, plugin, *found[plugin.name][name])
+            for name in HOOKS
+            for plugin in by_stage([plugin for plugin in plugins if name in found[plugin.name]])
+        ]
 
     def _bit(self, kind: str, name: str) -> int:
         return self.bits.setdefault((kind, name), 1 << len(self.bits))
 
-    def _bind(self, name: str, given: Sequence[str], implementation: pluggy.HookImpl) -> BoundHook:
-        plugin, function = implementation.plugin, implementation.function
-        assert isinstance(plugin, Plugin)
+    def _bind(
+        self, name: str, plugin: Plugin[Any], given: Sequence[str], wanted: Sequence[str]
+    ) -> BoundHook:
+        function = getattr(plugin, name)
         scope: Scope = getattr(function, "venuekit_scope", _UNSCOPED)
-        call = _adapted(function, given, implementation.argnames)
+        call = _adapted(function, given, wanted)
         carrying, watchers = scope.carrying, scope.watched_by
         if scope.watched:
             watchers += (plugin.name,)
@@ -122,12 +124,38 @@ class _Manager(pluggy.PluginManager):
         return super().parse_hookspec_opts(specs, name) if name in HOOKS else None
 
 
-def _register(manager: pluggy.PluginManager, plugin: Plugin[Any]) -> None:
+def _hooks_of(plugin: Plugin[Any]) -> Signatures:
+    """pluggy's answer, which is slow to get and so is kept for plugins with the same methods."""
+    if not vars(plugin).keys().isdisjoint(HOOKS):
+        return _ask_pluggy(plugin)
+    methods = tuple(getattr(type(plugin), name, None) for name in HOOKS)
+    known = _ASKED.get(type(plugin))
+    if known is None or known[0] != methods:
+        known = _ASKED[type(plugin)] = methods, _ask_pluggy(plugin)
+    return known[1]
+
+
+def _ask_pluggy(plugin: Plugin[Any]) -> Signatures:
+    manager = _Manager("venuekit")
+    manager.add_hookspecs(_specs_of(plugin))
     try:
         manager.register(plugin, plugin.name)
         manager.check_pending()
     except (ValueError, pluggy.PluginValidationError) as error:
         raise InputError(f"plugin {plugin.name}: {' '.join(str(error).split())}") from None
+    return {
+        caller.name: (caller.spec.argnames, implementation.argnames)
+        for caller in manager.get_hookcallers(plugin) or ()
+        for implementation in caller.get_hookimpls()
+        if caller.spec is not None
+    }
+
+
+def _specs_of(plugin: Plugin[Any]) -> type:
+    """Only the hooks that the plugin has, to start quickly; and one, since pluggy needs some."""
+    names = set(dir(plugin))
+    wanted = {name: getattr(Specs, name) for name in HOOKS if name in names}
+    return type("Specs", (), {HOOKS[0]: getattr(Specs, HOOKS[0]), **wanted})
 
 
 def _adapted(
