@@ -12,6 +12,7 @@ import venuekit as vk
 from venuekit.assembly import installed
 from venuekit.assembly.declarations import HOOKS
 from venuekit.assembly.loading import load_spec
+from venuekit.assembly.stages import by_stage
 from venuekit.plugin.hooks import Specs
 from venuekit.plugin.rules import KERNEL, KERNEL_REASONS, KERNEL_RULES
 from venuekit.script import builtin, events
@@ -50,7 +51,7 @@ def built_in() -> list[installed.PluginClass]:
 
 def in_call_order() -> list[installed.PluginClass]:
     """`display-sliding`, which conflicts with `price-adjust`, is called where that would be."""
-    ordered = load_spec("edgx").adding(["collars"]).ordered()
+    ordered = load_spec("edgx-full").adding(["collars", "arca-repricing"]).ordered()
     ordered.insert(
         ordered.index(installed.plugin("price-adjust")) + 1, installed.plugin("display-sliding")
     )
@@ -114,7 +115,7 @@ def hooks() -> Iterator[str]:
         for line in details.splitlines():
             heading, _, text = line.partition(": ")
             yield f"- **{heading}:** {text}"
-        users = [plugin.name for plugin in in_call_order() if hasattr(plugin, name)]
+        users = [p.name for p in by_stage([p() for p in in_call_order() if hasattr(p, name)])]
         yield f"- **Used, in call order, by:** {', '.join(users) or 'no built-in plugin'}\n"
 
 
@@ -195,6 +196,8 @@ def rulebook_page(plugin: installed.PluginClass) -> Iterator[str]:
         "Reason codes": plugin.reasons,
     }
     yield from (f"- {fact}: `{'`, `'.join(words)}`" for fact, words in facts.items() if words)
+    for law, rules in (plugin.excuses or {}).items():
+        yield f"- Excused from [{law}](../conformance.md#laws) by: `{'`, `'.join(rules)}`"
     yield f"- Source: {_source(plugin)}\n- Suite: {_suite(plugin.name)}"
     yield f"\n## Rules\n\n{READING}" if plugin.rules else ""
     yield from _rules(plugin.rules)

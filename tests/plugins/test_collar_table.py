@@ -81,3 +81,11 @@ def test_settings_at_the_edge_of_what_is_allowed_are_used(write, setting, price)
     venue = vk.Venue.load(write("v.toml", venue_file(setting)))
     events = play(venue, "series XYZ", "away BOX 1@2.00 x 1@9.00", "buy A 1@market")
     assert events == ["accepted A", f"rested A 1@{price}"]
+
+
+def test_a_very_distant_offer_does_not_hang_a_long_wait():
+    venue = vk.Venue.load("nyse-american", settings={"collars": {"max-steps": 500}})
+    venue.run("series X ticks=penny\naway BOX - x 100@999999\nbuy A 100@market")
+    events = venue.run("wait 876000h")
+    assert len(events) == 501
+    assert vk.to_text(events[-1]) == "cancelled A 100 too-many-steps"

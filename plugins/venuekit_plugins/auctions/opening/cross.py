@@ -45,11 +45,13 @@ def fillable(orders: list[vk.Order]) -> list[vk.Order]:
     return others
 
 
-def cross(exchange: vk.Exchange, orders: list[vk.Order], price: vk.Price, price_rule: str) -> None:
+def cross(
+    exchange: vk.Exchange, orders: list[vk.Order], price: vk.Price, price_rules: tuple[str, ...]
+) -> None:
     """OPEN-1. If two orders may not trade, do as the screen asks and share the rest afresh."""
     orders = [order for order in orders if order.side.reaches(furthest(order), price)]
     while True:
-        plan = vk.Plan("OPEN-1", price_rule)
+        plan = vk.Plan("OPEN-1", *price_rules)
         stopped = _plan_cross(plan, fillable(orders), price)
         exchange.commit(plan)
         if stopped is None:

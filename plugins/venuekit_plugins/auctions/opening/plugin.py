@@ -121,8 +121,8 @@ class Opening(Linked[OpeningSettings]):
         orders = list(filter(self.takes_part, orders))
         away = AwayQuotes(*(self.linkage.away(book, side) for side in vk.Side))
         if self.settings(book).price == "most-volume":
-            price, rule = most_volume_price(book, away, orders), "OPEN-4"
+            price, rules = most_volume_price(book, away, orders)
         else:
-            price, rule = midpoint_price(book, away), "OPEN-3"
+            price, rules = midpoint_price(book, away), ("OPEN-3",)
         if price is not None:
-            cross(self.exchange, orders, price, rule)
+            cross(self.exchange, orders, price, rules)

@@ -79,12 +79,14 @@ def midpoint_price(book: vk.Book, away: AwayQuotes) -> vk.Price | None:
     return rounded if offer is None or SELL.reaches(rounded, offer) else None
 
 
-def most_volume_price(book: vk.Book, away: AwayQuotes, orders: list[vk.Order]) -> vk.Price | None:
-    """OPEN-4."""
+def most_volume_price(
+    book: vk.Book, away: AwayQuotes, orders: list[vk.Order]
+) -> tuple[vk.Price | None, tuple[str, ...]]:
+    """OPEN-4: the price, and the rules that chose it."""
     limits, reference = _limits(orders), midpoint_price(book, away)
     prices = _candidates(book.ticks, away.bounds(), reference, limits)
     if not prices:
-        return None
+        return None, ()
     depth = Depth(limits)
     balance = depth.balance
     if any(map(fills_whole, limits)):
@@ -101,13 +103,14 @@ def most_volume_price(book: vk.Book, away: AwayQuotes, orders: list[vk.Order]) -
 
     tied = best(prices)
     if all(bids > offers for bids, offers in map(balance, tied)):
-        return max(tied)
+        return max(tied), ("OPEN-4",)
     if all(bids < offers for bids, offers in map(balance, tied)):
-        return min(tied)
+        return min(tied), ("OPEN-4",)
+    rules = ("OPEN-4",) if reference is None or len(tied) == 1 else ("OPEN-4", "OPEN-3")
     if reference is None:
         reference = book.ticks.round(BUY, (min(tied) + max(tied)) // 2)
         assert reference is not None
-    return min(best([*tied, reference]), key=lambda price: abs(price - reference))
+    return min(best([*tied, reference]), key=lambda price: abs(price - reference)), rules
 
 
 def _limits(orders: list[vk.Order]) -> dict[vk.Order, vk.Price]:
