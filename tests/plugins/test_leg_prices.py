@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import venuekit as vk
 from venuekit import CENT
 from venuekit_plugins.auctions.complex.pricing import Market, leg_prices
 
@@ -132,3 +133,30 @@ def test_twelve_wide_legs_are_priced_up_to_the_synthetic_market_and_no_further(s
     legs[0] = Market(first.ratio, first.bid, first.offer, customer_bid=True, customer_offer=True)
     assert leg_prices(legs, edge) is None
     assert_priced(legs, edge - side * CENT)
+
+
+@pytest.mark.parametrize(
+    ("side", "other", "first", "second", "contra", "deeper"),
+    [
+        ("buy", "sell", "-7.65", "-7.70", "-7.80", "2.90"),
+        ("sell", "buy", "-8.05", "-8.00", "-7.90", "3.10"),
+    ],
+)
+def test_a_cross_that_an_orders_legging_allows_goes_to_that_order(
+    side, other, first, second, contra, deeper
+):
+    """The legs show -7.85, which bars a cross beyond it, but in too small a size to leg."""
+    venue = vk.Venue.of("complex")
+    venue.run(f"""
+        series C1 class=XYZ
+        series C2 class=XYZ
+        strategy S +1:C1 -3:C2
+        {other} L1 10@1.15
+        {side} L2 2@3.00 series=C2
+        {side} SECOND 1@{second} series=S
+        {side} FIRST 2@{first} series=S
+        {other} CONTRA 1@{contra} series=S
+    """)
+    events = venue.run(f"{side} L3 1@{deeper} series=C2")
+    trades = [e for e in events if isinstance(e, vk.Traded) and e.series == "S"]
+    assert [getattr(trade, side) for trade in trades] == ["FIRST", "FIRST"]

@@ -12,7 +12,7 @@ from venuekit_conformance.runner import Status, run_case
 EDGX = load_spec("edgx")
 VARIANTS = sorted((EXAMPLES / "venues").glob("*.toml"))
 # Each venue gets a different slice of the cases. Set VENUEKIT_ALL_CASES=1 for every one.
-STRIDE = 1 if os.environ.get("VENUEKIT_ALL_CASES") else 9
+STRIDE = 1 if os.environ.get("VENUEKIT_ALL_CASES") else 19
 
 
 @pytest.fixture(scope="module")

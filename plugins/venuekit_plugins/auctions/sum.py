@@ -114,7 +114,7 @@ class StepUp(Auctioneer[SumSettings], Linked[SumSettings]):
     name = "sum"
     suite = "venuekit_conformance:suites/sum"
     marks_stage = vk.Stage.AUCTIONS
-    excuses = {"LAW-1": ("SUM-2",), "LAW-3": ("SUM-2",)}
+    excuses = {"LAW-1": ("SUM-2", "SUM-4"), "LAW-3": ("SUM-2", "SUM-4")}
     refers_to = {"time-in-force": "SUM-1", "min-qty": "SUM-1"}
     rules = RULES
     reasons = {

@@ -171,7 +171,9 @@ class ComplexOrders(vk.Plugin):
         # If the sides can now trade, the one whose best order is newer takes the other's prices.
         for run in sorted(runs, key=lambda run: -run[0].stamp):
             for order in run:
-                if order.resting:
+                before = 0
+                while order.resting and order.open != before:  # its legging may allow a cross
+                    before = order.open
                     self.exchange.rematch(order, "CPX-4")
 
     def _marketable(self, strategy: Strategy, side: vk.Side) -> list[vk.Order]:
