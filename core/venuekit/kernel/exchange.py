@@ -223,10 +223,16 @@ class Exchange(OrderLifecycle):
             return
         order.filled = old.filled
         self._finish(old)
+        veto = None
         if self._work.pending:  # what the old order held back moves first, as after a cancel
             self.settle()
+            vets = old.book._wiring[order._tags | old.book._tags].vet  # for the book as it now is
+            veto = next(filter(None, (vet(order) for vet in vets)), None)
         self.accept(order, event)
-        self.enter(order)
+        if isinstance(veto, Refusal):
+            self.cancel(order, veto.reason, *veto.rules)
+        else:
+            self.enter(order)
 
     def _allowed(self, order: Order, request: Cancel | Replace, retry: Callable[[], None]) -> bool:
         """May its owner change the order now? Its holder may refuse, or make the owner wait."""

@@ -58,7 +58,7 @@ class Specs(Protocol):
     def vet(self, order: Order) -> Refusal | None:
         """Is the order valid, now that every plugin has given it its traits?
 
-        Called: after every `admit`, if none refused it.
+        Called: after every `admit`, if none refused it; and again for a replace, if the book moves.
         Answers: any refusal wins.
         May: change nothing.
         """

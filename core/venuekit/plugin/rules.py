@@ -63,7 +63,7 @@ KERNEL_RULES = (
         "otherwise the order arrives anew. A total no greater than what has filled cancels it. "
         "If the replace is rejected, the order stands as it was.",
         "An order that arrives anew trades as it would after a cancel: whatever the old order held "
-        "back moves first.",
+        "back moves first. If it then fails a check, it is cancelled.",
         summary="A replaced order keeps its place only if it is made smaller at the same price.",
     ),
     Rule(
