@@ -67,6 +67,11 @@ def _within(book: vk.Book, order: vk.Order | None) -> vk.Order | None:
     return order if order is not None and order.book is book else None
 
 
+def _outbids(party: vk.Order, other: vk.Order) -> bool:
+    """An arriving order with the better limit has priority, though it has yet to rest."""
+    return other.limit is not None and not other.side.reaches(other.limit, party.limit)
+
+
 def _is_no_harder_to_fill(other: vk.Order, party: vk.Order) -> bool:
     """All that can be asked when the far side is no one order, as when a spread takes its legs."""
     alike = other.instructions == party.instructions and other.firm == party.firm
@@ -82,6 +87,8 @@ def _could_trade(
     if contra is None:
         return party is None or _is_no_harder_to_fill(other, party)
     if contra.resting and contra.side is not trade.taker:  # it would have had to take
+        if party is not None and contra.price == trade.price and _outbids(party, other):
+            return False
         if other.min_fill or not other.may_take or min(contra.min_trade, contra.open) > other.open:
             return False
         if not all(each.side.reaches(vk.reach(each)[0], trade.price) for each in (other, contra)):
