@@ -76,10 +76,14 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--most", type=int, help="give up on a mutant after so many cases")
     parser.add_argument("--own", action="store_true", help="judge by these plugins' suites only")
+    parser.add_argument("--sample", type=int, help="try only so many mutants, drawn at random")
     asked = parser.parse_args()
     warnings.simplefilter("ignore", SyntaxWarning)
     chosen = [(o, path) for o, path in sources() if o in asked.owners or not asked.owners]
     everything = [mutant for owner, path in chosen for mutant in mutants(owner, path)]
+    if asked.sample is not None and asked.sample < len(everything):
+        print(f"trying {asked.sample:,} of {len(everything):,} mutants")
+        everything = random.Random(0).sample(everything, asked.sample)
     totals, killed = Counter(mutant.owner for mutant in everything), set[str]()
     for record in filter(Path.exists, (KILLED / owner for owner in totals)):
         killed.update(record.read_text("utf-8").split("\n")) if asked.again else record.unlink()
@@ -96,7 +100,7 @@ def main() -> None:
         print(f"survived, line {mutant.line}: {mutant.name}", flush=True)
     for owner, total in [*totals.items(), ("all", totals.total())]:
         dead = total - (survived.total() if owner == "all" else survived[owner])
-        print(f"| {owner} | {total:,} | {dead:,} | {dead / total:.1%} |")
+        print(f"| {owner} | {total:,} | {dead:,} | {dead / max(total, 1):.1%} |")
     if not totals or survived.total() > totals.total() / 10:
         raise SystemExit("the suites must kill at least 90% of the mutants")
 

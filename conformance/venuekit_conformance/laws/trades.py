@@ -45,7 +45,10 @@ class FairTrades:
                 if other is party:
                     return  # this is where it stands, and what it trades from
                 if party is not None and party.resting:
-                    yield PRIORITY, other
+                    # An order that takes does so whole, reserve and all, by price and then time.
+                    is_later = queue.price == party.price and other.stamp > party.stamp
+                    if not (is_later and side is trade.taker):
+                        yield PRIORITY, other
                 elif queue.price != trade.price:
                     yield PASSING, other
                 elif queue.tier is vk.Tier.DISPLAYED:

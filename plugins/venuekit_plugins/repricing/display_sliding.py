@@ -10,7 +10,9 @@ RULES = (
         "BZX Options Rule 21.1(h)(1)",
         "An order that would lock or cross an away quote is ranked at that quote's price, and "
         "displayed one tick short of it.",
-        "An off-grid quote is rounded away from. With no tick to display at, LINK-2 applies.",
+        "An off-grid quote is rounded away from. With no tick to display at, LINK-2 applies. "
+        "A slid post-only order may be ranked at the price of one that is slid on the other side, "
+        "and those two do not trade.",
         summary="The order would lock an away quote, so it is ranked at that price and displayed "
         "a tick short.",
     ),
@@ -57,7 +59,7 @@ class DisplaySliding(Linked):
     name = "display-sliding"
     suite = "venuekit_conformance:suites/display-sliding"
     marks_stage = vk.Stage.PRICING
-    excuses = {}
+    excuses = {"LAW-1": ("SLIDE-1:locked",)}
     rules = RULES
     instructions = (
         vk.Instruction(
@@ -90,6 +92,15 @@ class DisplaySliding(Linked):
         order.notes[self.name] = order.limit if multiple else ranked
         self.watch(book)
         return vk.Rest(ranked, ("SLIDE-1", *order.why("may_reprice")), shown)
+
+    @vk.hook(watched=True)
+    def planned(self, fill: vk.Fill) -> None:
+        """Say why an older order, ranked at the same price, is not the one to trade."""
+        slid = fill.contra
+        if slid is None or slid.may_take or slid.priced_by != self.name:
+            return
+        if slid.side.reaches(slid.price, slid.book.sides[-slid.side].best):
+            fill.rules += ("SLIDE-1:locked",)
 
     @vk.hook(watched=True)
     def rest(self, order: vk.Order) -> None:
