@@ -10,6 +10,7 @@ class SharesAddUp(vk.Invariant["ProRata"]):
 
     def start(self) -> None:
         self._shared: set[vk.Order] = set()
+        self._cut_short: set[vk.Order] = set()
 
     def on_event(self, event: vk.Event) -> None:
         if isinstance(event, vk.Traded) and "PRO-1" in event.rules:
@@ -18,12 +19,14 @@ class SharesAddUp(vk.Invariant["ProRata"]):
             self._shared.update(order for order in takers if order.custody is None)
         elif isinstance(event, vk.Cancelled) and (gone := self.exchange.orders.get(event.id)):
             # An order that is cancelled in mid-sweep takes its share with it.
-            self._shared = {o for o in self._shared if (o.book, -o.side) != (gone.book, gone.side)}
+            place = gone.book, gone.side
+            self._cut_short.update(o for o in self._shared if (o.book, -o.side) == place)
 
     def after(self, books: Sequence[vk.Book]) -> None:
-        for order in self._shared:
+        for order in self._shared - self._cut_short:
             self.require(not order.open, f"{order.id} has {order.open} left")
         self._shared.clear()
+        self._cut_short.clear()
 
 
 class ProRata(vk.Plugin):

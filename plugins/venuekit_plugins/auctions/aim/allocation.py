@@ -34,6 +34,7 @@ class Allocator:
         self.plan = plan
         self.agency = auction.order
         self.side = auction.side
+        self._passes_capped = False  # an all-or-none order that the cap has put at the final price
 
     @property
     def left(self) -> int:
@@ -59,6 +60,7 @@ class Allocator:
 
     def _final_price(self, level: Level) -> None:
         last = self.auction.aim.last_priority
+        self._passes_capped = any(order.price != level.price for order in level.whole)
         self._customers(level, level.shown, "AIM-11:customers")
         if not last:
             self.initiator(level.price, self._entitlement(level), "AIM-11:initiator-share")
@@ -130,12 +132,12 @@ class Allocator:
         if qty:
             own = contra.price if contra.resting else contra.limit
             rules: tuple[str, ...] = step.partition(":")[0], step
-            if own != price and contra not in self.auction.parts:
+            if self._passes_capped or (own != price and contra not in self.auction.parts):
                 rules += ("AIM-8",)
-            rules += self._exceptions(contra, price)
+            rules += self._exceptions(price)
             self.plan.add(vk.Fill(self.agency, contra, qty, price, rules, cross=True))
 
-    def _exceptions(self, contra: vk.Order, price: vk.Price) -> tuple[str, ...]:
+    def _exceptions(self, price: vk.Price) -> tuple[str, ...]:
         """The rules that let a fill pass an away quote, or an order on the agency's side."""
         auction, side, aim = self.auction, self.side, self.auction.aim
         rules: tuple[str, ...] = ()
@@ -152,8 +154,8 @@ class Allocator:
                 rules += ("AIM-5",)
             elif aim.sweep and price != auction.stop:
                 rules += ("AIM-8",)  # which leaves a sweep's responses uncapped
-            elif contra.shown:
-                rules += ("LINK-5",)  # it keeps its price though an away quote has crossed it
+            elif auction.linkage.crossed(auction.book):
+                rules += ("LINK-5",)  # an order here keeps a price that an away quote has crossed
         return rules
 
     @staticmethod
