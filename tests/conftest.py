@@ -11,6 +11,9 @@ from click.testing import CliRunner
 from venuekit.assembly import installed
 from venuekit.cli import main
 
+# These are what the 0.1 journals export, wrong results and all. They are records, and no cases.
+collect_ignore = ["fixtures/version-1/edgx.vk", "fixtures/version-1/nyse-american.vk"]
+
 
 @pytest.fixture
 def write(tmp_path, monkeypatch):

@@ -95,7 +95,12 @@ def test_a_spread_is_counted_in_its_legs(measure):
 
 
 def test_a_quote_that_a_timer_moves_counts_from_that_moment(measure):
-    lines = "series XYZ ticks=penny", "buy L 1@0.25", "sell S 1@1.50", "buy C 1@market"
+    lines = (
+        "series XYZ ticks=penny",
+        "buy L 1@0.25",
+        "sell S 1@1.50 capacity=market-maker",
+        "buy C 1@market",
+    )
     whole = measure("nyse-american", *lines, "wait 2500ms")
     assert whole["quoted_spread"] == near((1.00 + 0.75 + 0.50 / 2) / 2.5)
 
