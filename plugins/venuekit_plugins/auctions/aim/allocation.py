@@ -34,7 +34,7 @@ class Allocator:
         self.plan = plan
         self.agency = auction.order
         self.side = auction.side
-        self._passes_capped = False  # an all-or-none order that the cap has put at the final price
+        self._passes_capped = False  # a resting order that the cap has put at the final price
 
     @property
     def left(self) -> int:
@@ -60,7 +60,9 @@ class Allocator:
 
     def _final_price(self, level: Level) -> None:
         last = self.auction.aim.last_priority
-        self._passes_capped = any(order.price != level.price for order in level.whole)
+        self._passes_capped = any(
+            order.resting and order.price != level.price for order in (*level.shown, *level.whole)
+        )
         self._customers(level, level.shown, "AIM-11:customers")
         if not last:
             self.initiator(level.price, self._entitlement(level), "AIM-11:initiator-share")
@@ -174,7 +176,9 @@ class Allocator:
             resting.append(order)
         for order in sorted(resting + auction.responses, key=lambda order: order.stamp):
             own = order.price if order.resting else order.limit
-            price = own if order.shown else side.best(own, cap)
+            # The cap does not move an order back from where it is displayed.
+            shown_at = order.display_price if order.shown else None
+            price = own if cap is None else side.best(own, side.tightest(cap, shown_at))
             if price is None or not side.reaches(auction.stop, price):
                 continue
             level = levels.setdefault(price, Level(price))

@@ -79,7 +79,7 @@ RULES = (
         "(c)(5)(B)",
         "A response is priced no lower than the initial NBB, nor than a cent above a customer's "
         "bid at this venue's best price, unless the auction is `iso` or `sweep`.",
-        "The customer's bid is the one that stands at the end. Undisplayed orders are capped too.",
+        "The customer's bid is the one that stands at the end. Undisplayed prices are capped too.",
         summary="A response trades at no better a price than the far side of the starting market.",
     ),
     _rule(
