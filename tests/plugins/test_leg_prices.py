@@ -160,3 +160,23 @@ def test_a_cross_that_an_orders_legging_allows_goes_to_that_order(
     events = venue.run(f"{side} L3 1@{deeper} series=C2")
     trades = [e for e in events if isinstance(e, vk.Traded) and e.series == "S"]
     assert [getattr(trade, side) for trade in trades] == ["FIRST", "FIRST"]
+
+
+@pytest.mark.parametrize(("side", "other", "sign"), [("buy", "sell", 1), ("sell", "buy", -1)])
+def test_a_cross_that_legging_allows_goes_to_an_order_ahead_that_could_not_leg(side, other, sign):
+    """FIRST may not leg past WHOLE, which it could fill. SECOND may, once SMALL is cancelled."""
+    venue = vk.Venue.of("complex", "aon")
+    venue.run(f"""
+        series C1 class=XYZ
+        series C2 class=XYZ
+        strategy S +1:C1 -1:C2
+        {side} WHOLE 5@{1 + sign * 0.01:.2f} series=C2 aon
+        {side} L2 1@1.00 series=C2
+        {other} SMALL 1@{1 + sign * 0.04:.2f} aon
+        {other} L1 1@{1 + sign * 0.05:.2f}
+        {side} FIRST 5@{sign * 0.40:.2f} series=S
+        {side} SECOND 4@{sign * 0.30:.2f} series=S
+        {other} CONTRA 1@{sign * 0.25:.2f} series=S
+    """)
+    trades = [e for e in venue.run("cancel SMALL") if isinstance(e, vk.Traded) and e.series == "S"]
+    assert [getattr(trade, side) for trade in trades] == ["SECOND", "FIRST"]

@@ -59,9 +59,17 @@ class Match:
             if legging:
                 self._leg_in(price - self.side)
                 self._leg_in(price, customers_only=True)
+                if self._must_give_way():
+                    return
             self._cross(price, (contra[1:] for contra in contras))
         if legging:
             self._leg_in(limit)
+
+    def _must_give_way(self) -> bool:
+        """Has a resting order moved the legs, while one ahead of it may now be able to cross?"""
+        order = self.order
+        has_traded = order.resting and self.plan.left(order) < order.open
+        return has_traded and next(iter(order.book.sides[self.side])) is not order
 
     def _contras(
         self, responses: Sequence[vk.Order]

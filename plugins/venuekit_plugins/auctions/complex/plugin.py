@@ -1,5 +1,6 @@
 """The `complex` plugin: listing strategies, and deciding when their orders are matched."""
 
+from collections import deque
 from itertools import takewhile
 from typing import Any
 
@@ -170,11 +171,19 @@ class ComplexOrders(vk.Plugin):
         runs = [run for side in vk.Side if (run := self._marketable(strategy, side))]
         # If the sides can now trade, the one whose best order is newer takes the other's prices.
         for run in sorted(runs, key=lambda run: -run[0].stamp):
-            for order in run:
-                before = 0
-                while order.resting and order.open != before:  # its legging may allow a cross
-                    before = order.open
-                    self.exchange.rematch(order, "CPX-4")
+            self._rematch_in_turn(deque(run))
+
+    def _rematch_in_turn(self, waiting: deque[vk.Order]) -> None:
+        """One order's legging may allow a cross, so those ahead of it then have another turn."""
+        tried: list[vk.Order] = []
+        while waiting:
+            if (order := waiting.popleft()).resting:
+                before = order.open
+                self.exchange.rematch(order, "CPX-4")
+                tried.append(order)
+                if order.open != before:
+                    waiting.extendleft(reversed(tried))
+                    tried.clear()
 
     def _marketable(self, strategy: Strategy, side: vk.Side) -> list[vk.Order]:
         """The resting orders that reach the contra book, or the legs' best ranked prices."""
