@@ -258,6 +258,9 @@ class Collars(Linked[CollarSettings]):
         for collared in waiting:
             plan.take(collared, price, partial(_stands_ahead, collared, order, price))
         offers = {o: plan.left(o) for o in waiting if side.reaches(o.limit, price)}
+        for capped in [o for o in offers if not side.reaches(o.cap, price)]:
+            plan.cite(*capped.why("cap"))
+            del offers[capped]
         for collared, qty, rules in vk.allocate(order, offers, plan.left(order)).shares:
             plan.meet(order, collared, qty, price, "COL-6", *rules)
 
