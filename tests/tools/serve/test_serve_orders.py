@@ -26,6 +26,15 @@ pytest_plugins = ["serve_fixtures"]
 
 STATE = Tag.CL_ORD_ID, Tag.EXEC_TYPE, Tag.ORD_STATUS, Tag.CUM_QTY, Tag.LEAVES_QTY
 
+CANCEL_REJECT_TAGS = (
+    Tag.MSG_TYPE,
+    Tag.ORDER_ID,
+    Tag.ORD_STATUS,
+    Tag.CXL_REJ_RESPONSE_TO,
+    Tag.CXL_REJ_REASON,
+    Tag.TEXT,
+)
+
 
 def test_an_order_is_acknowledged_in_its_own_terms(desk):
     answer = desk.ask("A", order("1", BUY, "5.0", "1.1"))
@@ -125,15 +134,7 @@ def test_a_refused_change_leaves_the_order_as_it_was(desk, change, reason):
     desk.ask("A", order("1", BUY, 5, "1.00"))
     desk.ask("A", order("2", BUY, 5, "1.00"))
     answer = desk.ask("A", change)
-    shown = (
-        Tag.MSG_TYPE,
-        Tag.ORDER_ID,
-        Tag.ORD_STATUS,
-        Tag.CXL_REJ_RESPONSE_TO,
-        Tag.CXL_REJ_REASON,
-        Tag.TEXT,
-    )
-    assert pick(answer, *shown) == [
+    assert pick(answer, *CANCEL_REJECT_TAGS) == [
         (
             MsgType.ORDER_CANCEL_REJECT,
             "A:1",
@@ -152,15 +153,7 @@ def test_a_cancel_of_an_unknown_order_leaves_the_others_as_they_were(desk):
     desk.ask("A", order("1", BUY, 5, "1.00"))
     desk.ask("A", order("2", BUY, 5, "1.00"))
     answer = desk.ask("A", cancel("3", "9"))
-    shown = (
-        Tag.MSG_TYPE,
-        Tag.ORDER_ID,
-        Tag.ORD_STATUS,
-        Tag.CXL_REJ_RESPONSE_TO,
-        Tag.CXL_REJ_REASON,
-        Tag.TEXT,
-    )
-    assert pick(answer, *shown) == [
+    assert pick(answer, *CANCEL_REJECT_TAGS) == [
         (
             MsgType.ORDER_CANCEL_REJECT,
             "NONE",
