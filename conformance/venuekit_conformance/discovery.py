@@ -9,6 +9,7 @@ from venuekit.assembly import installed
 from venuekit.plugin.rules import KERNEL
 from venuekit.script.cases import Case, read_cases
 from venuekit.text.errors import unknown
+from venuekit_conformance.mirroring.cases import with_mirrors
 
 
 def folder_of(name: str) -> Path:
@@ -46,5 +47,10 @@ def files(target: str) -> list[Path]:
 
 
 def cases(paths: Iterable[Path]) -> list[Case]:
+    """Every case to run: each as it is written, and then mirrored if it says so."""
+    return list(with_mirrors(written_cases(paths)))
+
+
+def written_cases(paths: Iterable[Path]) -> list[Case]:
     sources = map(vk.TextFile, dict.fromkeys(paths))
     return [case for source in sources for case in read_cases(source, source.name)]

@@ -50,6 +50,17 @@ def parts(line: Line) -> tuple[str, list[str]]:
     return text, []
 
 
+def closed_up(line: Line) -> str:
+    """An expected event as a venue writes it: no space beside `=` or `@`, and small keywords."""
+    found = _PIECE.findall(parts(line)[0])
+    text = ""
+    for piece, following in zip(found, [*found[1:], ""], strict=True):
+        apart = piece not in "=@," and following not in ("=", "@", ",")
+        text += piece.lower() if following == "=" else piece
+        text += " " if apart else ""
+    return text.rstrip()
+
+
 def agrees(line: Line, event: vk.Event) -> bool:
     (text, rules), actual = parts(line), vk.to_text(event)
     if not set(rules) <= {rule.upper() for rule in event.rules}:

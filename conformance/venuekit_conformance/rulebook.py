@@ -23,7 +23,7 @@ def citations() -> dict[str, list[Header]]:
     """The cases that cite each rule, in any installed suite."""
     cited = defaultdict(list)
     for suite in discovery.every_suite():
-        for case in discovery.cases(discovery.files(suite)):
+        for case in discovery.written_cases(discovery.files(suite)):
             for rule in dict.fromkeys(case.header.rules):
                 cited[rule].append(case.header)
     return cited

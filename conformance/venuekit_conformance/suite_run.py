@@ -28,7 +28,7 @@ def uncited_rules(targets: Sequence[str]) -> Iterator[str]:
     waiting = {rule.id.upper(): name for name in plugins for rule in installed.plugin(name).rules}
     for suite in dict.fromkeys([*plugins, *discovery.every_suite()]):
         if waiting:
-            for case in discovery.cases(discovery.files(suite)):
+            for case in discovery.written_cases(discovery.files(suite)):
                 for rule in case.header.rules:
                     waiting.pop(rule, None)
     return (f"{name} declares {rule}, and no case cites it" for rule, name in waiting.items())

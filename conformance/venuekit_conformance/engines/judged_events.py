@@ -68,13 +68,15 @@ def _resting(series: str, order: Record) -> str:
 
 def listed(lines: Iterable[Line], file: str) -> list[str]:
     """The judged events among those that a case lists."""
-    records = []
-    for line in lines:
-        try:
-            records.append(_record(Words(split(expectation.parts(line)[0]))))
-        except vk.InputError as error:
-            raise error.at(file, line.number) from None
-    return judged_events(records)
+    return judged_events(record_of(line, file) for line in lines)
+
+
+def record_of(line: Line, file: str) -> Record:
+    """The fields that are judged in an expected event; none if it is of another kind."""
+    try:
+        return _record(Words(split(expectation.parts(line)[0])))
+    except vk.InputError as error:
+        raise error.at(file, line.number) from None
 
 
 def _record(words: Words) -> Record:

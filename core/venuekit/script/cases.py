@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from attrs import define, evolve, field
 
 from venuekit.kernel.commands import Command
-from venuekit.script.language import DIRECTIVES, Language
+from venuekit.script.language import DIRECTIVES, MIRRORED, Language
 from venuekit.script.words import split
 from venuekit.text.errors import InputError, quoted
 
@@ -70,6 +70,7 @@ class Header:
 class Case:
     header: Header
     steps: list[Step]
+    mirror_of: "Case | None" = None  # the case as it was written, if this is its other side
 
 
 def scan(lines: Iterable[str], file: str) -> Iterator[Header | Step]:
@@ -115,7 +116,7 @@ def _check(line: Line, started: bool) -> None:
     keyword = quoted(line.words[0])
     if started:
         raise InputError(f"{keyword} must come before the first command, or after a new title")
-    if len(line.words) == 1 and line.words[0].lower() != "plugins":
+    if len(line.words) == 1 and line.words[0].lower() not in ("plugins", MIRRORED):
         raise InputError(f"{keyword} needs something after it")
 
 

@@ -14,7 +14,8 @@ from venuekit.text.errors import InputError, unknown
 if TYPE_CHECKING:
     from venuekit.plugin.base import Plugin
 
-DIRECTIVES = ("title", "rules", "plugins", "venue", "set", "without")
+MIRRORED = "also-mirrored"
+DIRECTIVES = ("title", "rules", "plugins", "venue", "set", "without", MIRRORED)
 
 Plugins = Iterable[type["Plugin[Any]"]]
 
