@@ -1,5 +1,6 @@
 """Conformance: the suites, and the tools that run them."""
 
 from venuekit_conformance.checker import Checker, InvariantError
+from venuekit_conformance.engines.adapter import Adapter, EngineOrder
 
-__all__ = ["Checker", "InvariantError"]
+__all__ = ["Adapter", "Checker", "EngineOrder", "InvariantError"]

@@ -36,8 +36,12 @@ class Checker:
         self._after = [c for c in checks if type(c).after is not vk.Invariant.after]
         self._shadow = Shadow(venue, self._broken) if laws else None
         if laws:
-            self._on_event.append(FairTrades(venue, self._broken).on_event)
+            self._check_trades()
         venue.observe(self._observe)
+
+    def _check_trades(self) -> None:
+        """Check the two laws that need no second venue."""
+        self._on_event.append(FairTrades(self.venue, self._broken).on_event)
 
     def apply(self, command: vk.Command) -> list[vk.Event]:
         """As `Venue.apply`, but raise `InvariantError` if the command breaks one."""

@@ -39,6 +39,10 @@ def is_suite(target: str) -> bool:
 def files(target: str) -> list[Path]:
     """The case files of a suite's name, a folder or a file."""
     path = folder_of(target.lower()) if is_suite(target) else Path(target)
+    suite, slash, rest = target.partition("/")
+    if slash and is_suite(suite) and not path.exists():  # as a report names one of a suite's files
+        inside = folder_of(suite.lower()) / rest
+        path = inside if inside.exists() else path
     if path.is_dir() or is_suite(target):
         return sorted(file for file in path.rglob("*") if file.suffix.lower() == ".vk")
     if path.exists() or path.suffix or len(path.parts) > 1 or target == "-":

@@ -1,12 +1,13 @@
 """What must hold in every venue, whatever its plugins."""
 
-from collections import Counter
 from collections.abc import Sequence
 from operator import attrgetter
 
 import venuekit as vk
 from venuekit.plugin.rules import KERNEL_REASONS
 from venuekit.script.events import BUILTIN
+
+_SIDES = tuple(vk.Side)
 
 
 class QuantityIsConserved(vk.Invariant[None]):
@@ -91,7 +92,7 @@ class IndexAgreesWithBooks(vk.Invariant[None]):
                 self.require(
                     order.custody is not None and not order.resting, f"{order.id} is adrift"
                 )
-            placed.update(book.held, *(self._check_ladder(book, side) for side in vk.Side))
+            placed.update(book.held, *(self._check_ladder(book, side) for side in _SIDES))
         live = self.exchange.orders
         for order in placed:
             if live.get(order.id) is not order:
@@ -100,13 +101,15 @@ class IndexAgreesWithBooks(vk.Invariant[None]):
             self.require(id not in live or live[id] in placed, f"{id} is live, but on no book")
         self._seen.clear()
 
-    def _check_ladder(self, book: vk.Book, side: vk.Side) -> Counter[vk.Order]:
-        ladder, queued = book.sides[side], Counter[vk.Order]()
+    def _check_ladder(self, book: vk.Book, side: vk.Side) -> dict[vk.Order, int]:
+        ladder = book.sides[side]
+        queued: dict[vk.Order, int] = {}
         queues = list(ladder.queues())
         for queue in queues:
             for order in queue.orders:
                 displayed = queue.tier is vk.Tier.DISPLAYED
-                queued[order] += order.shown if displayed else order.open - order.shown
+                offered = order.shown if displayed else order.open - order.shown
+                queued[order] = queued.get(order, 0) + offered
                 if not order.resting or order.price != queue.price or order.side is not side:
                     self.require(False, f"{order.id} is misfiled")
         for order, qty in queued.items():
@@ -142,11 +145,13 @@ class OnlyWhatIsDeclared(vk.Invariant[None]):
         self._reasons = {None, *KERNEL_REASONS, *(r for plugin in plugins for r in plugin.reasons)}
 
     def on_event(self, event: vk.Event) -> None:
-        self.require(type(event) in self._events, f"the event {type(event).__name__} is not")
-        reason = getattr(event, "reason", None)
-        self.require(reason in self._reasons, f"the reason {reason} is not")
+        if type(event) not in self._events:
+            self.require(False, f"the event {type(event).__name__} is not")
+        if (reason := getattr(event, "reason", None)) not in self._reasons:
+            self.require(False, f"the reason {reason} is not")
         for rule in event.rules:
-            self.require(rule.partition(":")[0] in self.venue.rules, f"the rule {rule} is not")
+            if rule.partition(":")[0] not in self.venue.rules:
+                self.require(False, f"the rule {rule} is not")
 
 
 class FeedRebuildsTheBook(vk.Invariant[None]):

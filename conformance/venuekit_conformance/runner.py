@@ -2,9 +2,8 @@
 
 import os
 import traceback
-from enum import StrEnum
 
-from attrs import define, evolve
+from attrs import evolve
 
 import venuekit as vk
 from venuekit.assembly import installed
@@ -13,33 +12,11 @@ from venuekit.assembly.loading import load_spec
 from venuekit.assembly.spec import VenueSpec
 from venuekit.script.cases import Case, Header, Step
 from venuekit.text.errors import unknown
-from venuekit_conformance import expectation
+from venuekit_conformance import causes, expectation
 from venuekit_conformance.checker import Checker, InvariantError
 from venuekit_conformance.guests import Guests
 from venuekit_conformance.laws.statutes import LAWS
-
-
-class Status(StrEnum):
-    PASSED = "passed"
-    FAILED = "failed"
-    SKIPPED = "skipped"
-    EXPECTED = "failed as expected"
-
-
-@define
-class Outcome:
-    case: Case
-    status: Status
-    detail: str = ""
-    line: int | None = None  # of the command that failed
-    broken: bool = False  # by an invariant or a plugin's error, which no rule excuses
-
-    @property
-    def heading(self) -> str:
-        """File, line, title and rules."""
-        header = self.case.header
-        rules = f" [{' '.join(header.rules)}]" if header.rules else ""
-        return f"{header.file}:{self.line or header.number}: {header.title}{rules}".rstrip()
+from venuekit_conformance.outcome import Outcome, Status, failure, skipped
 
 
 def checked_spec(venue: str) -> VenueSpec:
@@ -57,25 +34,26 @@ def run_case(case: Case, venue: VenueSpec | None = None, *, shipped: bool = Fals
     """
     header = case.header
     if not case.steps:
-        return Outcome(case, Status.FAILED, "the case has no commands")
-    if venue is not None and (reason := skip_reason(header, venue)):
-        return Outcome(case, Status.SKIPPED, reason)
+        return failure(case, None, "the case has no commands", ["the case has no commands"])
+    if venue is not None and (outcome := inapplicable(case, venue)):
+        return outcome
     outcome = _run(case, spec_for_case(header, venue))
     if not shipped or venue is None or outcome.status is not Status.FAILED:
         return outcome
     for plugin in venue.plugins:
         overridden = set(header.rules).intersection(plugin.overrides)
         if overridden and not outcome.broken and plugin.name not in requested_spec(header).names:
-            return Outcome(case, Status.SKIPPED, f"{plugin.name} overrides {min(overridden)}")
+            return skipped(case, f"{plugin.name} overrides", [min(overridden)])
     if venue.settings:
         unset = spec_for_case(header, evolve(venue, settings=()))
         if _run(case, unset).status is Status.PASSED:
-            return Outcome(case, Status.SKIPPED, "it needs settings that the venue has changed")
+            return skipped(case, "it needs settings that the venue has changed")
     return outcome
 
 
-def skip_reason(header: Header, venue: VenueSpec) -> str | None:
-    """Why a case does not apply to a venue, if it does not."""
+def inapplicable(case: Case, venue: VenueSpec) -> Outcome | None:
+    """The case as skipped, if its header shows that it does not apply to this venue."""
+    header = case.header
     asked = requested_spec(header)
     present = {plugin.name: plugin for plugin in venue.plugins}
     # A case for one of our newer plugins says nothing of someone else's that has its name.
@@ -87,9 +65,9 @@ def skip_reason(header: Header, venue: VenueSpec) -> str | None:
         or (plugin.name in newer and present[plugin.name] is not plugin)
     ]
     if missing and (header.given("plugins") or header.given("venue")):
-        return f"it needs {', '.join(missing)}"
+        return skipped(case, "it needs", missing)
     if clash := [name for name in map(str.lower, header.names("without")) if name in venue.names]:
-        return f"it does not hold beside {', '.join(clash)}"
+        return skipped(case, "it does not hold beside", clash)
     return None
 
 
@@ -108,9 +86,15 @@ def _run(case: Case, spec: VenueSpec) -> Outcome:
         except InvariantError as error:
             events, broken = events + error.events, [str(error)]
         except vk.PluginError as error:
-            return evolve(failure(case, step, [str(error), *_raised_at(error)]), broken=True)
-        if problems := _differences(step, guests.expected_of(events)) + broken:
-            return evolve(failure(case, step, problems), broken=bool(broken))
+            cause = f"plugin {error.plugin} failed in {error.hook}"
+            return evolve(failure(case, step, cause, [str(error), *_raised_at(error)]), broken=True)
+        differences = _differences(step, guests.expected_of(events))
+        if broken:
+            cause = ":".join(broken[0].split(":")[:2])
+            return evolve(failure(case, step, cause, differences + broken), broken=True)
+        if differences:
+            cause = causes.of_difference(step.line.words[step.given], step.expected, differences)
+            return failure(case, step, cause, differences)
     return Outcome(case, Status.PASSED)
 
 
@@ -119,12 +103,6 @@ def _raised_at(error: vk.PluginError) -> list[str]:
     frames = traceback.extract_tb(getattr(error.__cause__, "__traceback__", None))
     theirs = [frame for frame in frames if not frame.filename.startswith(vk.__path__[0] + os.sep)]
     return [f"at {frame.filename}:{frame.lineno}: {frame.line}" for frame in theirs[-1:]]
-
-
-def failure(case: Case, step: Step | None, problems: list[str]) -> Outcome:
-    if step is None:
-        return Outcome(case, Status.FAILED, "\n".join(problems))
-    return Outcome(case, Status.FAILED, "\n".join([step.line.text, *problems]), step.line.number)
 
 
 def _differences(step: Step, events: list[vk.Event]) -> list[str]:

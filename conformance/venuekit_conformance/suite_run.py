@@ -6,7 +6,7 @@ from venuekit.assembly import installed
 from venuekit.assembly.spec import VenueSpec
 from venuekit.plugin.rules import KERNEL
 from venuekit_conformance import discovery
-from venuekit_conformance.runner import Outcome
+from venuekit_conformance.outcome import Outcome
 
 
 def run_suites(

@@ -45,6 +45,7 @@ from venuekit.script.forms import Form, Instruction, Option
 from venuekit.text.errors import InputError
 from venuekit.text.files import TextFile
 from venuekit.text.numbers import Duration, duration, format_price, price
+from venuekit.text.outputs import Outputs
 from venuekit.venue.causes import explain, why
 from venuekit.venue.details import Details, Party
 from venuekit.venue.scripts import Script, read_scripts
@@ -90,6 +91,7 @@ __all__ = [
     "NewOrder",
     "Option",
     "Order",
+    "Outputs",
     "Party",
     "Plan",
     "Plugin",

@@ -68,7 +68,7 @@ def run_pytest(*arguments, path=()):
 def test_new_project_passes_its_own_checks(cli, project, tmp_path):
     assert ", 0 failed" in cli("conform", "my-rule").output
     cli("explore", "--venue", "venue.toml", "--steps", "200")
-    assert "3 passed" in run_pytest(path=[project / "src", tmp_path / "site"]).stdout
+    assert "6 passed" in run_pytest(path=[project / "src", tmp_path / "site"]).stdout
 
 
 @pytest.mark.parametrize(

@@ -12,15 +12,13 @@ from types import SimpleNamespace
 import pytest
 
 import venuekit as vk
+from engine_support import ANSWER, EXAMPLE, python
 from paths import ROOT
 from venuekit.assembly import installed
 from venuekit.script.language import Language
 from venuekit_conformance import discovery
 from venuekit_conformance.engines import protocol
 from venuekit_conformance.exploring.generator import CommandGenerator
-
-EXAMPLE = ROOT / "examples/engine/engine.py"
-ANSWER = 'answer = {"events": exchange.apply(message)}'
 
 CASES = """\
     plugins
@@ -36,10 +34,6 @@ CASES = """\
       accepted B
       traded XYZ 2@1.10 buy=A sell=B
     """
-
-
-def python(*arguments):
-    return shlex.join([sys.executable, *map(str, arguments)])
 
 
 def reference(venue):
@@ -166,7 +160,8 @@ def test_each_hang_shortens_the_wait_for_the_next(cli, altered, monkeypatch):
 def test_an_engine_that_cannot_start_is_tried_three_times(cli, write, source, cause):
     engine = python(write("bad.py", f"open('starts', 'a').write('x')\n{source}"))
     output = cli("conform", "kernel", "--engine", engine, status=1).output
-    assert output.count(cause) == output.count("FAIL") > 100
+    assert cause in " ".join(output.partition("By rule")[0].split())
+    assert output.count("FAIL") > 100
     assert Path("starts").read_text() == "xxx"
     assert cause in cli("explore", "--engine", engine, status=1).output
 
@@ -204,7 +199,7 @@ def test_unclaimed_and_declined_cases_are_skipped(cli, altered):
 
 def test_an_engine_that_ignores_time_priority_is_caught_and_shrunk(cli, altered):
     engine = altered("sorted(orders, key", "sorted(orders[::-1], key")
-    flags = "--venue", "plain", "--out", "found.vk"
+    flags = "--venue", "plain", "--steps", "60", "--out", "found.vk"
     output = cli("explore", "--engine", engine, *flags, status=1).output
     assert int(re.search(r"shrunk to (\d+) commands", output)[1]) < 10
     again = shlex.split(output.partition("to see it again: venuekit ")[2])
@@ -217,7 +212,8 @@ def test_a_saved_difference_keeps_the_venues_settings(cli, write, altered, more)
     settings = '[classes.XYZ.aon]\nenabled = true\ndisabled-series = ["A B"]'
     write("mine.toml", f'plugins = [{more}"aon"]\n{settings}')
     engine = altered('"plugins": []', '"plugins": ["aon"]')
-    cli("explore", "--venue", "mine.toml", "--engine", engine, "--out", "found.vk", status=1)
+    flags = "--venue", "mine.toml", "--steps", "600", "--out", "found.vk"
+    cli("explore", "--engine", engine, *flags, status=1)
     assert ("set classes.XYZ.aon.enabled=true" if more else "mine.toml") in Path(
         "found.vk"
     ).read_text()

@@ -12,6 +12,7 @@ import venuekit as vk
 from paths import ROOT
 from venuekit.script.cases import read_cases
 from venuekit_conformance import Checker, discovery
+from venuekit_conformance.mirroring.cases import with_mirrors
 from venuekit_conformance.runner import Status, run_case
 
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
@@ -38,7 +39,7 @@ def assert_pass(cases):
 
 @pytest.mark.parametrize("text", blocks("vk"))
 def test_script_in_the_docs_is_a_passing_case(text):
-    assert_pass(read_cases(text.splitlines(), "docs"))
+    assert_pass(list(with_mirrors(read_cases(text.splitlines(), "docs"))))
 
 
 @pytest.mark.parametrize("text", blocks("python"))

@@ -12,14 +12,14 @@ from venuekit.script.events import name_of
 from venuekit_conformance import expectation
 from venuekit_conformance.checker import Checker, InvariantError
 from venuekit_conformance.guests import Guests
-from venuekit_conformance.runner import skip_reason
+from venuekit_conformance.runner import inapplicable
 
 _COMMENT = re.compile(r'(?:"(?:[^"\\]|\\.)*"|[^"#])*?(\s*#.*)')
 
 
 def corrections(case: Case, venue: VenueSpec | None) -> Iterator[tuple[Step, list[str]]]:
     """A case that breaks an invariant is left as it is: no expectation would make it right."""
-    if venue is not None and skip_reason(case.header, venue):
+    if venue is not None and inapplicable(case, venue):
         return
     checker = Checker(vk.Venue(spec_for_case(case.header, venue)))
     guests, results = Guests(case, checker.venue), []

@@ -45,7 +45,8 @@ class CaseItem(pytest.Item):
     def runtest(self) -> None:
         from venuekit import InputError
         from venuekit.assembly.loading import load_spec
-        from venuekit_conformance.runner import Status, run_case
+        from venuekit_conformance.outcome import Status
+        from venuekit_conformance.runner import run_case
 
         name = self.config.getoption("--vk-venue")
         try:

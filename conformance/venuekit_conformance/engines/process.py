@@ -5,14 +5,16 @@ import json
 import math
 import os
 import queue
+import re
 import shlex
 import shutil
 import signal
 import subprocess
+import sys
 import tempfile
 import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import venuekit as vk
 from venuekit.assembly.venuefile import Setting
@@ -28,8 +30,8 @@ class EngineError(Exception):
     """The engine hung, died, or did not keep to the protocol."""
 
 
-class _HungError(EngineError):
-    pass
+class HungError(EngineError):
+    """It did not answer in time."""
 
 
 class _Child:
@@ -50,7 +52,7 @@ class _Child:
         try:
             line = self._replies.get(timeout=timeout)
         except queue.Empty:
-            raise _HungError(f"the engine hung: it timed out after {timeout:.3g}s") from None
+            raise HungError(f"the engine hung: it timed out after {timeout:.3g}s") from None
         if not line:
             with contextlib.suppress(subprocess.TimeoutExpired):
                 self._process.wait(1)
@@ -91,14 +93,28 @@ class _Child:
         return f", saying {lines[-1]!r}" if lines else ""
 
 
+def _is_adapter(word: str) -> bool:
+    """`FILE.py` or `FILE.py:Class`. A script that can be run by itself is a program."""
+    named = re.fullmatch(r"(.+\.py)(:\w+)?", word)
+    if named is None or not os.path.isfile(named[1]):
+        return False
+    if shutil.which(word) is None:
+        return True
+    with open(word, "rb") as source:
+        return not source.readline().startswith(b"#!")
+
+
 class Engine:
-    """An outside engine. After any failure it is started afresh."""
+    """An outside engine. It is started afresh after any failure but an error that it reports."""
 
     def __init__(self, command: str, timeout: float) -> None:
         try:
             self._argv = shlex.split(command, posix=os.name != "nt")
         except ValueError as error:
             raise vk.InputError(f"the engine command cannot be read: {error}") from None
+        self.is_adapter = len(self._argv) == 1 and _is_adapter(self._argv[0])
+        if self.is_adapter:
+            self._argv = [sys.executable, "-m", "venuekit", "engine", "--adapter", self._argv[0]]
         if not self._argv or shutil.which(self._argv[0]) is None:
             raise vk.InputError(f"the engine {command!r} is not a program that can be run")
         if math.isnan(timeout):
@@ -107,7 +123,9 @@ class Engine:
         self._patience = timeout  # halved by each hang, so that a run of them ends soon
         self._slowest = 0.0
         self._child: _Child | None = None
-        self._plugins: list[str] = []
+        self._hello: Message = {}
+        self._in_doubt = False  # after an error of its own, it may not survive a reset
+        self.restarts = -1
         self._bad_starts: list[str] = []
 
     def __enter__(self) -> "Engine":
@@ -116,15 +134,19 @@ class Engine:
     def __exit__(self, *_: object) -> None:
         self._stop(grace=1)
 
-    def claims(self) -> list[str]:
-        """The plugins that it says it implements."""
+    def hello(self) -> Message:
+        """What it says of itself."""
         if self._child is None:
             self._start()
-        return self._plugins
+        return self._hello
 
-    def reset(self, settings: Iterable[Setting] = ()) -> str | None:
+    def reset(self, settings: Sequence[Setting] = ()) -> str | None:
         """Start a case. If the engine declines to, return its reason."""
-        self.claims()
+        if self._in_doubt:
+            self._in_doubt = False
+            with contextlib.suppress(EngineError):
+                return self.reset(settings)
+        self.hello()
         asked = [
             {"plugin": s.plugin, "key": s.key, "value": s.value, "class": s.option_class}
             for s in settings
@@ -145,18 +167,19 @@ class Engine:
             raise EngineError(self._bad_starts[-1])
         try:
             self._child = _Child(self._argv)
+            self.restarts += 1
             hello = self._ask({"type": "hello", "protocol": protocol.VERSION})
             if (version := hello.get("protocol")) != protocol.VERSION:
                 raise self._failed(
                     f"the engine speaks protocol {version!r:.40}, not {protocol.VERSION}"
                 )
-            if not isinstance(plugins := hello.get("plugins"), list):
+            if not isinstance(hello.get("plugins"), list):
                 raise self._failed("the engine's hello must list its plugins")
         except (EngineError, OSError) as error:
             self._bad_starts.append(f"at start-up, {error}")
             raise EngineError(self._bad_starts[-1]) from None
         self._bad_starts.clear()
-        self._plugins = [str(name).lower() for name in plugins]
+        self._hello = hello
 
     def _ask(self, message: Message) -> Message:
         assert self._child is not None
@@ -165,13 +188,16 @@ class Engine:
         try:
             reply = self._child.ask(message, min(wait, self._timeout))
         except EngineError as error:
-            if isinstance(error, _HungError):
+            if isinstance(error, HungError):
                 self._patience /= 2
-            raise self._failed(str(error)) from None
+            self._stop(grace=0)
+            raise
         if not starting:
             self._slowest = max(self._slowest, time.monotonic() - asked)
         if "error" in reply:
-            raise self._failed(f"the engine reported an error: {str(reply['error'])[:300]}")
+            cause = f"the engine reported an error: {str(reply['error'])[:300]}"
+            self._in_doubt = message["type"] == "command"
+            raise EngineError(cause) if self._in_doubt else self._failed(cause)
         return reply
 
     def _failed(self, cause: str) -> EngineError:

@@ -2,15 +2,23 @@
 
 from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
+from functools import partial
+from typing import Any
 
 import click
+from attrs import evolve
 
 import venuekit as vk
 from venuekit.assembly.directives import spec_for_case
 from venuekit.assembly.spec import VenueSpec
 from venuekit.script.cases import Header, scan
+from venuekit.script.language import Language
 from venuekit.venue.commentary import Commentary
+from venuekit_conformance.exhaustive.options import Request, exhaustive_options
+from venuekit_conformance.exhaustive.search import Search
+from venuekit_conformance.exhaustive.subjects import TwoVenues
 from venuekit_conformance.exploring.differences import Pair, find_difference
+from venuekit_conformance.exploring.shrink import Commands
 from venuekit_conformance.runner import checked_spec
 
 
@@ -58,6 +66,37 @@ def _over_search(specs: Sequence[VenueSpec], seed: int, steps: int) -> bool:
     if (commands := find_difference(specs, seed, steps)) is None:
         click.echo(f"no difference found in {steps:,} random commands, with seed {seed}")
         return False
+    _show(specs, commands)
+    return True
+
+
+def _over_every_script(specs: Sequence[VenueSpec], request: Request) -> bool:
+    letters, language = request.alphabet_for(specs), vk.Venue(specs[0]).language
+    search = Search(partial(TwoVenues, *specs), letters)
+    commands = request.run(search, language)
+    if commands is None and request.instructions is None:
+        commands = _with_unshared_words(specs, request, letters.words)
+    if commands is None:
+        request.say_none(f"{specs[0].name} and {specs[1].name} differ", search, letters)
+        return False
+    _show(specs, commands)
+    return True
+
+
+def _with_unshared_words(
+    specs: Sequence[VenueSpec], request: Request, shared: Sequence[str]
+) -> Commands | None:
+    """That one venue rejects a word of the other's is the last thing worth saying."""
+    one, other = (Language(spec.plugins).instructions.keys() for spec in specs)
+    if one == other:
+        return None
+    words = ",".join([*sorted(one ^ other), *shared])
+    wider = evolve(request, depth=min(request.depth, 2), instructions=words)
+    search = Search(partial(TwoVenues, *specs), wider.alphabet_for(specs))
+    return wider.run(search, vk.Venue(specs[0]).language)
+
+
+def _show(specs: Sequence[VenueSpec], commands: Commands) -> None:
     a, b = vk.Venue(specs[0]), vk.Venue(specs[1])
     click.echo(f"# {a.name} and {b.name} trade or rest differently after this script")
     commentary = Commentary()
@@ -68,7 +107,6 @@ def _over_search(specs: Sequence[VenueSpec], seed: int, steps: int) -> bool:
             click.echo("\n".join(_differing_events((a, b), results, commentary)))
     for line in commentary.sources():
         click.echo(line)
-    return True
 
 
 @click.command()
@@ -76,8 +114,18 @@ def _over_search(specs: Sequence[VenueSpec], seed: int, steps: int) -> bool:
 @click.argument("file", required=False)
 @click.option("--seed", type=int, default=0, show_default=True)
 @click.option("--steps", type=click.IntRange(1), default=30_000, show_default=True)
-def diff(venues: tuple[str, str], file: str | None, seed: int, steps: int) -> None:
+@exhaustive_options
+def diff(venues: tuple[str, str], file: str | None, seed: int, steps: int, **flags: Any) -> None:
     """Show where two venues first part on a script. With no FILE, search for a short one."""
+    request = Request.of(flags)
+    if request is not None and file is not None:
+        raise click.UsageError("give a FILE or --exhaustive, not both")
     specs = [checked_spec(venue) for venue in venues]
-    if _over_search(specs, seed, steps) if file is None else _over_file(specs, file):
+    if file is not None:
+        differs = _over_file(specs, file)
+    elif request is not None:
+        differs = _over_every_script(specs, request)
+    else:
+        differs = _over_search(specs, seed, steps)
+    if differs:
         raise SystemExit(1)

@@ -1,11 +1,11 @@
 """Searching for a short script after which two venues have traded or rest differently."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import chain
 
 import venuekit as vk
 from venuekit.assembly.spec import VenueSpec
-from venuekit_conformance.engines.judged_events import judged_events
 from venuekit_conformance.exploring.generator import SESSION, CommandGenerator
 from venuekit_conformance.exploring.shrink import Commands, shrink
 
@@ -16,16 +16,19 @@ Pair = tuple[vk.Venue, vk.Venue]
 
 def _outcome(venue: vk.Venue, events: list[vk.Event]) -> tuple[object, ...]:
     """How the venue traded, and how its orders now rest."""
-    trades = judged_events(vk.to_json(event) for event in events if isinstance(event, vk.Traded))
+    trades: Counter[tuple[object, ...]] = Counter()  # how a trade is split does not count
+    for event in events:
+        if isinstance(event, vk.Traded):
+            trades[event.series, event.price, event.buy, event.sell, event.market] += event.qty
     resting = {
         (order.id, order.open, order.price, order.shown, order.display_price)
-        for book in venue.exchange.books.values()
-        for order in chain(*book.sides.values())
+        for order in venue.exchange.orders.values()
+        if order.resting
     }
     return trades, resting
 
 
-def _differ(venues: Pair, command: vk.Command) -> bool:
+def differ(venues: Pair, command: vk.Command) -> bool:
     a, b = (_outcome(venue, venue.apply(command)) for venue in venues)
     return a != b
 
@@ -38,7 +41,7 @@ def find_difference(specs: Sequence[VenueSpec], seed: int, steps: int) -> Comman
 
     def reproduces(commands: Commands) -> bool:
         venues = fresh()
-        return any(_differ(venues, command) for command in commands)
+        return any(differ(venues, command) for command in commands)
 
     both = [name for name in specs[0].names if name in specs[1].names]
     classes = sorted({s.option_class for r in specs for s in r.settings if s.option_class})
@@ -53,7 +56,7 @@ def find_difference(specs: Sequence[VenueSpec], seed: int, steps: int) -> Comman
         drawn = (generator.command() for _ in range(min(SESSION, steps - session * SESSION)))
         for command in chain(generator.setup(), drawn):
             commands.append(command)
-            if _differ(venues, command):
+            if differ(venues, command):
                 found.append(shrink(commands, reproduces, venues[0].language))
                 break
     return min(found, key=lambda commands: (len(commands), len(str(commands))), default=None)

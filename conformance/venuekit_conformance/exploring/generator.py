@@ -37,7 +37,6 @@ class CommandGenerator:
     ) -> None:
         """Use the words of these `plugins` only, and these `classes` as well as the venue's."""
         self.random = random = Random(str(seed))
-        self._exchange = venue.exchange
         language = Language(p for p in venue._spec.plugins if plugins is None or p.name in plugins)
         named = [setting.option_class for setting in venue._spec.settings if setting.option_class]
         self._class = random.choice(["XYZ", *named, *classes])
@@ -54,11 +53,16 @@ class CommandGenerator:
         self._centres: dict[str, vk.Price] = {}
         self._ids = 0
         self._announced: deque[str] = deque(maxlen=4)  # orders in plugins' latest events
-        venue.observe(self._notice)
+        self.follow(venue)
         self._recent: deque[str] = deque(["X"], maxlen=12)
         self.book: vk.Book
         self.side = vk.Side.BUY
         self.size = 1
+
+    def follow(self, venue: vk.Venue) -> None:
+        """Draw for this venue from now on. It must have the same series as the last."""
+        self._exchange = venue.exchange
+        venue.observe(self._notice)
 
     def setup(self) -> list[vk.Command]:
         """A few series of one class, and a market maker in it."""

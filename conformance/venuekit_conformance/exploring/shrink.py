@@ -11,16 +11,69 @@ from venuekit.script.words import split
 
 Commands = list[vk.Command]
 
+_MOST_FOR_LEAPS = 20  # commands, since the leaps from a script grow with the square of its length
+
 
 def shrink(
     commands: Commands, reproduces: Callable[[Commands], bool], language: Language
 ) -> Commands:
-    """Drop runs of commands, then simplify those that are left, until neither helps."""
+    """Drop runs of commands, and simplify those that are left, until nothing helps."""
+    tried: dict[str, bool] = {}
+
+    def holds(candidate: Commands) -> bool:
+        if (key := repr(candidate)) not in tried:
+            tried[key] = reproduces(candidate)
+        return tried[key]
+
     while True:
         before = commands
-        commands = _simplified(_thinned(commands, reproduces), reproduces, language)
+        commands = _simplified(_thinned(commands, holds), holds, language)
+        if commands == before and len(commands) <= _MOST_FOR_LEAPS:
+            commands = next(filter(holds, _leaps(commands)), commands)
         if commands == before:
             return commands
+
+
+def _leaps(commands: Commands) -> Iterator[Commands]:
+    """Shorter scripts that take two changes at once, neither of which would do alone."""
+    for gone in range(len(commands)):
+        rest = commands[:gone] + commands[gone + 1 :]
+        yield from (rest[:at] + rest[at + 1 :] for at in range(gone, len(rest)))
+        yield from _levelled(rest)
+        yield from _absorbing(rest, commands[gone])
+
+
+def _levelled(commands: Commands) -> Iterator[Commands]:
+    """With one size throughout, one price, or both."""
+    ones = [_with(command, "qty", 1) for command in commands]
+    yield ones
+    prices = (getattr(command, "price", None) for command in commands)
+    for price in dict.fromkeys(price for price in prices if price is not None):
+        for script in commands, ones:
+            yield [_with(command, "price", price) for command in script]
+
+
+def _absorbing(commands: Commands, gone: vk.Command) -> Iterator[Commands]:
+    """With one order larger or smaller by the size of the one that is gone, or in its place."""
+    if not isinstance(gone, vk.NewOrder):
+        return
+    for at, order in enumerate(commands):
+        if isinstance(order, vk.NewOrder):
+            for qty in order.qty + gone.qty, order.qty - gone.qty, gone.qty:
+                if qty > 0:
+                    yield [*commands[:at], _with(order, "qty", qty), *commands[at + 1 :]]
+            yield [_with(c, "id", order.id) if _names(c, gone.id) else c for c in commands]
+
+
+def _names(command: vk.Command, id: str) -> bool:
+    return isinstance(command, vk.Cancel | vk.Replace) and command.id == id
+
+
+def _with(command: Any, field: str, value: object) -> vk.Command:
+    is_ours = isinstance(command, vk.NewOrder | vk.Replace | vk.Cancel)
+    has_field = is_ours and hasattr(command, field)
+    changed: vk.Command = attrs.evolve(command, **{field: value}) if has_field else command
+    return changed
 
 
 def _thinned(commands: Commands, reproduces: Callable[[Commands], bool]) -> Commands:

@@ -35,7 +35,9 @@ def mirrored(case: Case) -> Case:
     records = [(step.read(language), _events(step, language)) for step in case.steps]
     stated, keep = _options(header)
     mirror = Mirror((command for command, _ in records), language, keep)
-    sums = _twice_the_centres([r for command, events in records for r in (command, *events)], mirror)
+    sums = _twice_the_centres(
+        [r for command, events in records for r in (command, *events)], mirror
+    )
     for series in stated.keys() - sums.keys() - {_EVERY_SERIES}:
         raise unknown("series", series, sums).at(header.file, header.given(MIRRORED)[-1].number)
 

@@ -36,7 +36,7 @@ T = TypeVar("T")
 _CODE = (type, types.ModuleType, types.CodeType)
 _DECLARATIONS = (VenueSpec, Language, Settings, Rule, Form, Instruction, Kind, Phrase, Ticks)
 _OPEN_FILES = (io.TextIOWrapper, io.BufferedWriter, io.BufferedReader, io.FileIO)
-_SHARED = (*_CODE, *_DECLARATIONS, *_OPEN_FILES, BaseException)
+SHARED = (*_CODE, *_DECLARATIONS, *_OPEN_FILES, BaseException)
 # Each of these leads to all the others. They are made empty and filled in turn, so that the
 # depth of the copying does not grow with the venue, and no key is hashed before it is whole.
 _HUBS = (Book, Plugin, Custody, Exchange)
@@ -190,6 +190,6 @@ _BY_EXACT_TYPE: dict[type, Reducer] = {
 
 @functools.lru_cache(maxsize=1024)
 def _reducer(kind: type) -> Reducer | None:
-    if issubclass(kind, _SHARED):
+    if issubclass(kind, SHARED):
         return _Copier.share
     return _Copier.hub if issubclass(kind, _HUBS) else _BY_EXACT_TYPE.get(kind)

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from xml.etree import ElementTree
 
-from venuekit_conformance.runner import Outcome, Status
+from venuekit_conformance.outcome import Outcome, Status
+
+BEGINS = r'(?s)<\?xml .*?<testsuite [^>]*name="venuekit conformance"'
 
 _NOT_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _TAGS = {Status.FAILED: "failure", Status.SKIPPED: "skipped", Status.EXPECTED: "skipped"}
