@@ -1,6 +1,6 @@
 """What one run measured, as plain data that can pass between processes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from attrs import define, field
@@ -17,12 +17,27 @@ class Result:
     words: dict[str, str] = field(factory=dict)  # each rule's summary
     error: str | None = None
     bad_input: bool = False
+    warnings: list[str] = field(factory=list)
 
     @classmethod
-    def measured(cls, file: str, venue: str, meter: Meter, counts: Mapping[str, int]) -> "Result":
+    def measured(
+        cls,
+        file: str,
+        venue: str,
+        meter: Meter,
+        counts: Mapping[str, int],
+        warnings: Iterable[str] = (),
+    ) -> "Result":
         words = {id: rule.summary for id, (_, rule) in meter.venue.rules.items()}
-        return cls(file, venue, {**counts, **meter.summary()}, meter.charts(), words)
+        return cls(
+            file,
+            venue,
+            {**counts, **meter.summary()},
+            meter.charts(),
+            words,
+            warnings=list(warnings),
+        )
 
     def record(self) -> dict[str, Any]:
         outcome = self.summary if self.error is None else {"error": self.error}
-        return {"file": self.file, "venue": self.venue, **outcome}
+        return {"file": self.file, "venue": self.venue, **outcome, "warnings": self.warnings}

@@ -2,9 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from importlib import metadata
 from itertools import islice
+from types import MappingProxyType
 from typing import TypeAlias
 
 import venuekit as vk
@@ -21,10 +22,20 @@ class Reader(ABC):
     `counts` joins the summary. It must count `messages`, and may count anything else.
     """
 
+    # `replay` sets these before `play`. They have defaults, since a subclass may not call __init__.
+    path: str | None = None  # of the file on disk, if it is one; `name` is only for messages
+    columns: Mapping[str, str] = MappingProxyType({})  # from --column: each heading's meaning
+    tick: vk.Price | None = None  # from --tick
+    warnings: Sequence[str] = ()
+
     def __init__(self, name: str, venue: vk.Venue) -> None:
         self.name = name
         self.venue = venue
         self.counts: Counter[str] = Counter()
+
+    def warn(self, warning: str) -> None:
+        """Tell the user of something that may make the results mislead."""
+        self.warnings = (*self.warnings, warning)
 
     @staticmethod
     @abstractmethod

@@ -8,6 +8,7 @@ from itertools import groupby, product
 import click
 from attrs import evolve
 
+import venuekit as vk
 from venuekit_tools.measures.comparison import short_names
 from venuekit_tools.measures.result import Result
 from venuekit_tools.output.files import atomic_write, refuse_overwriting
@@ -35,6 +36,14 @@ def _print(results: Sequence[Result], as_json: bool) -> None:
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @click.option("--venue", "names", multiple=True, metavar="V", help="Repeat it to compare venues.")
 @click.option("--format", help="The reader to use, if a file is not recognised.")
+@click.option(
+    "--column",
+    "columns",
+    multiple=True,
+    metavar="HEADING=MEANING",
+    help="Say what a column of an order file holds.",
+)
+@click.option("--tick", metavar="PRICE", help="The tick size of an order file's series.")
 @click.option("--json", "as_json", is_flag=True, help="Print the summary as one JSON object.")
 @click.option("--html", metavar="OUT", help="Write the charts and the comparison as one page.")
 @click.option("--trades", "trades_file", metavar="OUT", help="Write every trade as CSV.")
@@ -45,6 +54,8 @@ def replay(
     files: tuple[str, ...],
     names: tuple[str, ...],
     format: str | None,
+    columns: tuple[str, ...],
+    tick: str | None,
     as_json: bool,
     html: str | None,
     trades_file: str | None,
@@ -67,6 +78,7 @@ def replay(
             Job(paths[file], "<stdin>" if file == "-" else file, *venue, format, check, bool(html))
             for file, venue in product(files, venues)
         ]
+        jobs = [evolve(job, columns=_mapped(columns), tick=_tick(tick)) for job in jobs]
         page, rows = (out and stack.enter_context(atomic_write(out)) for out in (html, trades_file))
         if rows:
             jobs = [evolve(job, trades=f"{rows}.{index}") for index, job in enumerate(jobs)]
@@ -82,6 +94,8 @@ def replay(
         status = max((2 if result.bad_input else 1 for result in failures), default=0)
         if len(results) > 1 or not failures:
             _print(results, as_json)
+        for warning in dict.fromkeys(f"{r.file}: {text}" for r in results for text in r.warnings):
+            click.echo(f"{click.style('warning:', fg='yellow', bold=True)} {warning}", err=True)
         for problem in dict.fromkeys(_problem(result, len(venues)) for result in failures):
             click.echo(f"{click.style('error:', fg='red', bold=True)} {problem}", err=True)
         if len(failures) == len(results):
@@ -93,6 +107,24 @@ def replay(
 
             page.write_text(flow_page("Replay", results), "utf-8", "replace")
     raise SystemExit(status)
+
+
+def _mapped(columns: Sequence[str]) -> tuple[tuple[str, str], ...]:
+    pairs = [column.rpartition("=") for column in columns]
+    for column, (_, equals, meaning) in zip(columns, pairs, strict=True):
+        if not (equals and meaning.strip()):
+            raise vk.InputError(f"--column {column!r}: write HEADING=MEANING, as in 'Lots=qty'")
+    return tuple((heading.strip(), meaning.strip()) for heading, _, meaning in pairs)
+
+
+def _tick(text: str | None) -> vk.Price | None:
+    try:
+        tick = None if text is None else vk.price(text)
+    except vk.InputError as error:
+        raise vk.InputError(f"--tick: {error}") from None
+    if tick is not None and tick <= 0:
+        raise vk.InputError("--tick must be above zero")
+    return tick
 
 
 def _problem(result: Result, venues: int) -> str:

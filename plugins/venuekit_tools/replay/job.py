@@ -1,5 +1,6 @@
 """One file through one venue. A job and its result are plain data, so they can go anywhere."""
 
+import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from itertools import chain
@@ -12,6 +13,7 @@ from venuekit_tools.measures.meter import Meter
 from venuekit_tools.measures.result import Result
 from venuekit_tools.output.trades import TradeWriter
 from venuekit_tools.readers import reader
+from venuekit_tools.readers.sources import open_lines
 
 Progress = Callable[[float | None], None]  # is told the share done, where that is known
 
@@ -26,6 +28,8 @@ class Job:
     check: bool = False
     charts: bool = False
     trades: str | None = None  # where to write this job's rows
+    columns: tuple[tuple[str, str], ...] = ()
+    tick: vk.Price | None = None
 
     def failure(self, error: object, *, bad_input: bool = False) -> Result:
         venue = self.venue_label or "default"
@@ -45,12 +49,14 @@ def run(job: Job, progress: Progress | None = None) -> Result:
 
 
 def _run(job: Job, progress: Progress | None) -> Result:
-    source = vk.TextFile(job.path, job.label)
+    source = open_lines(job.path, job.label)
     lines = iter(source) if progress is None else _reporting(source, progress)
     head = reader.take_head(lines)
     kind = reader.choose(source.name, head, job.format)
     venue = _venue(job, kind, head)
     name, player = job.venue_label or venue.name, kind(source.name, venue)
+    player.path = job.path if os.path.isfile(job.path) else None
+    player.columns, player.tick = dict(job.columns), job.tick
     meter = Meter(venue, Checker(venue).apply if job.check else None, charts=job.charts)
     with ExitStack() as stack:
         if job.trades is not None:
@@ -59,7 +65,9 @@ def _run(job: Job, progress: Progress | None) -> Result:
             )
             venue.observe(TradeWriter(out, job.label, name))
         player.play(chain(head, lines), meter.apply)
-    return Result.measured(job.label, name, meter, {"messages": 0, **player.counts})
+    return Result.measured(
+        job.label, name, meter, {"messages": 0, **player.counts}, player.warnings
+    )
 
 
 def _venue(job: Job, kind: type[reader.Reader], head: list[str]) -> vk.Venue:
