@@ -133,6 +133,7 @@ class Search:
 def _begin(start: Callable[[], Subject], alphabet: Alphabet, merging: bool) -> None:
     global _walker
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the first process stops the others
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     _walker = Walker(start, alphabet, merging)
 
 

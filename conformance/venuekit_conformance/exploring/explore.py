@@ -31,9 +31,7 @@ from venuekit_conformance.runner import checked_spec
 
 def _claimed_part(whole: VenueSpec, judge: Judge) -> VenueSpec:
     """An engine is held only to the plugins that it claims."""
-    if unclaimed := [name for name in whole.names if name not in judge.claims.widest.names]:
-        click.echo(f"# left out, since the engine does not claim them: {', '.join(unclaimed)}")
-    return whole.without(unclaimed)
+    return whole.without(name for name in whole.names if name not in judge.claims.widest.names)
 
 
 def _search(explorer: Explorer, seed: int, steps: int) -> Fault | None:
@@ -164,6 +162,8 @@ def explore(
     scripts = ["\n".join([*saved_case.as_case(f, spec, venue, title), ""]) for f in faults]
     stem = f"explore-{spec.name}-{seed if request is None else 'exhaustive'}".replace("/", "_")
     paths = list(_save(scripts, out, out.removesuffix(".vk") if out else stem, force))
+    if unclaimed := [each for each in whole.names if each not in spec.names]:
+        click.echo(f"# left out, since the engine does not claim them: {', '.join(unclaimed)}")
     for line in remarks:
         click.echo(line)
     again = [] if engine is None else ["--engine", engine, *(["--exact"] if exact else [])]

@@ -1,7 +1,10 @@
 """The command line. Each subcommand arrives by entry point, and is imported only when used."""
 
 import os
+import signal
 import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 import click
@@ -11,6 +14,26 @@ from venuekit.kernel.errors import PluginError
 from venuekit.text.errors import InputError, unknown
 
 COMMANDS = "venuekit.commands"
+
+
+class _Terminated(KeyboardInterrupt):
+    """So that whatever cleans up after Ctrl-C does after these signals too."""
+
+
+def _terminate(number: int, frame: object) -> None:
+    raise _Terminated(number)
+
+
+@contextmanager
+def _stopping_cleanly() -> Iterator[None]:
+    """A signal that is ignored, as under `nohup`, stays so."""
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    with ExitStack() as stack:
+        for number in numbers:
+            if signal.getsignal(number) == signal.SIG_DFL:
+                with suppress(ValueError):  # only the main thread may handle signals
+                    stack.callback(signal.signal, number, signal.signal(number, _terminate))
+        yield
 
 
 class _Commands(click.Group):
@@ -25,7 +48,8 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            result = super().invoke(ctx)
+            with _stopping_cleanly():
+                result = super().invoke(ctx)
             sys.stdout.flush()
         except BrokenPipeError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -36,6 +60,8 @@ class _Commands(click.Group):
             if os.environ.get("VENUEKIT_TRACEBACK"):
                 raise
             ctx.exit(_complain(f"{error}\nSet VENUEKIT_TRACEBACK=1 to see where.", 1))
+        except _Terminated as stop:
+            ctx.exit(_complain("terminated", 128 + stop.args[0]))
         except KeyboardInterrupt:
             ctx.exit(_complain("interrupted", 130))
         return result

@@ -18,6 +18,7 @@ _MEASURES: dict[str, tuple[str, Callable[[Any], str]]] = {
     "unknown": ("rows about orders never added", _COUNT),
     "routed_volume": ("volume routed away", _COUNT),
     "rejected": ("commands rejected", _COUNT),
+    "rejections": ("rejected", _COUNT),
     "fill_rate": ("fill rate", _SHARE),
     "quoted_spread": ("quoted spread", _DOLLARS),
     "effective_spread": ("effective spread", _DOLLARS),

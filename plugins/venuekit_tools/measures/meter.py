@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 from typing import Any
 
-from attrs import astuple, define
+from attrs import astuple, define, evolve
 
 import venuekit as vk
 from venuekit_tools.measures.timeline import Timeline
@@ -62,6 +62,8 @@ class Meter:
         self._entered: Counter[str] = Counter()
         self._filled: Counter[str] = Counter()
         self._rules: Counter[str] = Counter()
+        self._rejections: Counter[str] = Counter()
+        self.reasons: dict[str, str] = {}  # what each code of a rejection means
         self._by_time, self._by_update = _Mean(), _Mean()
         self._effective, self._improvement, self._improved = _Mean(), _Mean(), _Mean()
         self._to_fill = _Mean()
@@ -77,7 +79,7 @@ class Meter:
             vk.Cancelled: self._withdrawn,
             vk.Reduced: self._withdrawn,
             vk.Traded: self._traded,
-            vk.Rejected: lambda event: self._counts.update(["rejected"]),
+            vk.Rejected: self._rejected,
         }
         venue.observe(self._observe)
 
@@ -99,6 +101,7 @@ class Meter:
         return {
             "series": sum(not book.is_strategy for book in self._exchange.books.values()),
             **self._counts,
+            "rejections": dict(self._rejections.most_common()),
             "fill_rate": {
                 str(capacity): round(self._filled[capacity] / self._entered[capacity], 6)
                 for capacity in vk.Capacity
@@ -130,6 +133,12 @@ class Meter:
             self._touched[order.book] = None
         if (handler := self._handlers.get(type(event))) is not None:
             handler(event)
+
+    def _rejected(self, event: vk.Rejected) -> None:
+        self._counts["rejected"] += 1
+        self._rejections[event.reason] += 1
+        if event.reason not in self.reasons:
+            self.reasons[event.reason] = vk.why(self.venue, evolve(event, detail=None))
 
     def _accepted(self, event: vk.Accepted) -> None:
         order = self._exchange.orders[event.id]

@@ -18,6 +18,7 @@ class Result:
     error: str | None = None
     bad_input: bool = False
     warnings: list[str] = field(factory=list)
+    reasons: dict[str, str] = field(factory=dict)  # what each code of a rejection means
 
     @classmethod
     def measured(
@@ -36,8 +37,15 @@ class Result:
             meter.charts(),
             words,
             warnings=list(warnings),
+            reasons=meter.reasons,
         )
 
     def record(self) -> dict[str, Any]:
         outcome = self.summary if self.error is None else {"error": self.error}
-        return {"file": self.file, "venue": self.venue, **outcome, "warnings": self.warnings}
+        return {
+            "file": self.file,
+            "venue": self.venue,
+            **outcome,
+            "reasons": self.reasons,
+            "warnings": self.warnings,
+        }

@@ -7,6 +7,8 @@ import venuekit as vk
 
 COLUMNS = ("file", "venue", "time", "series", "qty", "price", "buy", "sell", "taker", "market")
 
+BEGINS = ",".join(COLUMNS) + r"\r?\n"
+
 _SECOND = vk.duration("1s")
 
 

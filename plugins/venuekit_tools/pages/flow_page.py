@@ -31,6 +31,8 @@ def flow_page(title: str, results: Sequence[Result], notice: str = "") -> str:
                 "measures": [row for row in table if row.key != "rules"],
                 "rules": [row for row in table if row.key == "rules" and row.cells],
                 "charts": charts,
+                "warnings": list(dict.fromkeys(text for run in runs for text in run.warnings)),
+                "reasons": {code: words for run in runs for code, words in run.reasons.items()},
             }
         )
     return render(

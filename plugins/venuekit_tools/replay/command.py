@@ -11,7 +11,7 @@ from attrs import evolve
 import venuekit as vk
 from venuekit_tools.measures.comparison import short_names
 from venuekit_tools.measures.result import Result
-from venuekit_tools.output.files import atomic_write, refuse_overwriting
+from venuekit_tools.output import trades
 from venuekit_tools.output.progress import progress_bar
 from venuekit_tools.output.table import print_measures
 from venuekit_tools.replay import dispatch
@@ -19,7 +19,7 @@ from venuekit_tools.replay.files import join_trades, locate_file, locate_venues
 from venuekit_tools.replay.job import Job
 
 
-def _print(results: Sequence[Result], as_json: bool) -> None:
+def _print(results: Sequence[Result], as_json: bool, rules: bool) -> None:
     if as_json:
         records = [result.record() for result in results]
         click.echo(json.dumps(records[0] if len(records) == 1 else {"runs": records}))
@@ -29,7 +29,7 @@ def _print(results: Sequence[Result], as_json: bool) -> None:
     for index, (file, runs) in enumerate(groupby(finished, lambda result: result.file)):
         if index:
             click.echo()
-        print_measures(names[file], [(run.venue, run.summary) for run in runs])
+        print_measures(names[file], list(runs), rules=rules)
 
 
 @click.command()
@@ -47,6 +47,8 @@ def _print(results: Sequence[Result], as_json: bool) -> None:
 @click.option("--json", "as_json", is_flag=True, help="Print the summary as one JSON object.")
 @click.option("--html", metavar="OUT", help="Write the charts and the comparison as one page.")
 @click.option("--trades", "trades_file", metavar="OUT", help="Write every trade as CSV.")
+@click.option("--force", is_flag=True, help="Let an output replace a file of another kind.")
+@click.option("--rules", is_flag=True, help="List how often each rule fired.")
 @click.option("--check", is_flag=True, help="Check every invariant after every command.")
 @click.option("--jobs", "most", type=click.IntRange(1, 256), metavar="N", help="Use N processes.")
 @click.option("--scheduler", metavar="ADDRESS", help="Send the jobs to this Dask cluster.")
@@ -59,19 +61,25 @@ def replay(
     as_json: bool,
     html: str | None,
     trades_file: str | None,
+    force: bool,
+    rules: bool,
     check: bool,
     most: int | None,
     scheduler: str | None,
 ) -> None:
     """Run files of order flow through venues, and measure what happens.
 
-    A FILE is an order CSV, a LOBSTER message file or a script, gzipped or not.
+    A FILE is a table of orders, a LOBSTER or Databento file, or a script, compressed or not.
     """
     if most and scheduler:
         raise click.UsageError("give --jobs or --scheduler, not both")
-    refuse_overwriting([*files, *names], [html, trades_file])
-    venues = locate_venues(names)
+    if scheduler is not None:
+        dispatch.check_address(scheduler)
     with ExitStack() as stack:
+        outputs = stack.enter_context(vk.Outputs([*files, *names], force=force))
+        page = outputs.draft(html, outputs.PAGE, "--html")
+        rows = outputs.draft(trades_file, trades.BEGINS, "--trades")
+        venues = locate_venues(names)
         shared = len(venues) * len(files) > 1 or bool(most or scheduler)
         paths = {file: locate_file(file, shared, stack) for file in dict.fromkeys(files)}
         jobs = [
@@ -79,7 +87,6 @@ def replay(
             for file, venue in product(files, venues)
         ]
         jobs = [evolve(job, columns=_mapped(columns), tick=_tick(tick)) for job in jobs]
-        page, rows = (out and stack.enter_context(atomic_write(out)) for out in (html, trades_file))
         if rows:
             jobs = [evolve(job, trades=f"{rows}.{index}") for index, job in enumerate(jobs)]
         label = files[0] if len(files) == 1 else f"{len(files)} files"
@@ -93,7 +100,7 @@ def replay(
         failures = [result for result in results if result.error is not None]
         status = max((2 if result.bad_input else 1 for result in failures), default=0)
         if len(results) > 1 or not failures:
-            _print(results, as_json)
+            _print(results, as_json, rules)
         for warning in dict.fromkeys(f"{r.file}: {text}" for r in results for text in r.warnings):
             click.echo(f"{click.style('warning:', fg='yellow', bold=True)} {warning}", err=True)
         for problem in dict.fromkeys(_problem(result, len(venues)) for result in failures):

@@ -1,8 +1,11 @@
 """Running jobs: one after another, over processes, or on a Dask cluster."""
 
 import multiprocessing
+import re
 import signal
-from collections.abc import Callable, Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
@@ -13,6 +16,12 @@ from venuekit_tools.measures.result import Result
 from venuekit_tools.replay.job import Job, run
 
 Progress = Callable[[int, float | None], None]  # is told a job's index, and its share done
+
+_GRACE = 5  # seconds
+_ADDRESS = re.compile(
+    r"(?:(?:tcp|tls|ws|wss|ucx)://)?(?:[\w-]+(?:\.[\w-]+)*\.?|\[[\da-fA-F:.]+\]):(\d{1,5})",
+    re.ASCII,
+)
 
 
 def in_turn(jobs: Sequence[Job], progress: Progress) -> list[Result]:
@@ -69,6 +78,13 @@ def _receive(pipe: Any, job: Job, process: BaseProcess) -> Result | float | None
     return message
 
 
+def check_address(address: str) -> None:
+    """Dask would try to connect to almost any text."""
+    if (found := _ADDRESS.fullmatch(address)) is None or not 0 < int(found[1]) < 65_536:
+        usage = "write HOST:PORT or tcp://HOST:PORT, as in tcp://127.0.0.1:8786"
+        raise vk.InputError(f"--scheduler {address[:80]!r} is not an address; {usage}")
+
+
 def on_cluster(jobs: Sequence[Job], progress: Progress, address: str) -> list[Result]:
     """The workers need venuekit and its plugins, and must see the files at the same paths."""
     try:
@@ -87,11 +103,27 @@ def on_cluster(jobs: Sequence[Job], progress: Progress, address: str) -> list[Re
             raise vk.InputError(f"the Dask scheduler at {address} has no workers") from None
         futures = {client.submit(run, job, pure=False): index for index, job in enumerate(jobs)}
         results = {}
-        for future in dask.as_completed(futures, loop=client.loop):
+        for future in _as_they_finish(client, set(futures)):
             index = futures[future]
             try:
                 results[index] = future.result()
             except Exception as error:
                 results[index] = jobs[index].failure(f"{jobs[index].label}: {error!r}")
             progress(index, 1)
-    return [results[index] for index in range(len(jobs))]
+    gone = f"not finished: the last worker has left the Dask scheduler at {address}"
+    return [
+        results.get(index) or job.failure(f"{job.label}: {gone}") for index, job in enumerate(jobs)
+    ]
+
+
+def _as_they_finish(client: Any, waiting: set[Any]) -> Iterator[Any]:
+    """It ends early if there are no workers, once a worker has had time to restart."""
+    last_staffed = time.monotonic()
+    while waiting and time.monotonic() - last_staffed < _GRACE:
+        time.sleep(0.05)
+        finished = {future for future in waiting if future.done()}
+        waiting -= finished
+        yield from finished
+        with suppress(OSError):  # the scheduler itself may be gone
+            if client.status == "running" and client.nthreads():
+                last_staffed = time.monotonic()

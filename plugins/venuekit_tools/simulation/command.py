@@ -12,7 +12,6 @@ from venuekit_conformance import Checker, InvariantError
 from venuekit_tools.measures.meter import Meter
 from venuekit_tools.measures.result import Result
 from venuekit_tools.output import trades
-from venuekit_tools.output.files import atomic_write, refuse_overwriting
 from venuekit_tools.output.table import print_measures
 from venuekit_tools.readers import Apply
 from venuekit_tools.readers.chain import read_chain
@@ -31,6 +30,8 @@ from venuekit_tools.simulation.traders import Traders
     "--save", metavar="OUT", help="Write the flow as a script, to replay on other venues."
 )
 @click.option("--trades", "trades_file", metavar="OUT", help="Write every trade as CSV.")
+@click.option("--force", is_flag=True, help="Let an output replace a file of another kind.")
+@click.option("--rules", is_flag=True, help="List how often each rule fired.")
 @click.option(
     "--check/--no-check", default=True, help="Check invariants after each command, or not."
 )
@@ -43,26 +44,33 @@ def simulate(
     html: str | None,
     save: str | None,
     trades_file: str | None,
+    force: bool,
+    rules: bool,
     check: bool,
 ) -> None:
     """Run seeded, synthetic options flow on the series of a Cboe delayed-quote download."""
-    refuse_overwriting([chain, name], [html, save, trades_file])
     venue, listings = vk.Venue.load(name), read_chain(chain)
     meter = Meter(venue, Checker(venue).apply if check else None, charts=bool(html))
     apply: Apply = meter.apply
     with ExitStack() as stack:
+        outputs = stack.enter_context(vk.Outputs([chain, name], force=force))
 
-        def draft(path: str) -> IO[str]:
-            drafted = stack.enter_context(atomic_write(path))
+        def draft(path: str, begins: str, flag: str) -> IO[str]:
+            drafted = outputs.draft(path, begins, flag)
+            assert drafted is not None
             return stack.enter_context(
                 drafted.open("w", encoding="utf-8", errors="replace", newline="")
             )
 
-        page = draft(html) if html else None
+        page = draft(html, outputs.PAGE, "--html") if html else None
         if save:
-            apply = saving(apply, venue, name, draft(save))
+            apply = saving(
+                apply, venue, name, draft(save, "# The order flow is synthetic", "--save")
+            )
         if trades_file:
-            (rows := draft(trades_file)).write(",".join(trades.COLUMNS) + "\r\n")
+            (rows := draft(trades_file, trades.BEGINS, "--trades")).write(
+                ",".join(trades.COLUMNS) + "\r\n"
+            )
             venue.observe(trades.TradeWriter(rows, chain, venue.name))
         try:
             run_traders(Traders(listings, venue, apply, seed), chain, len(listings), orders)
@@ -79,5 +87,5 @@ def simulate(
             json.dumps({**result.record(), "synthetic": True, "seed": seed, "checked": check})
         )
     else:
-        print_measures(Path(chain).name, [(venue.name, result.summary)])
+        print_measures(Path(chain).name, [result], rules=rules)
         click.echo(f"\n{NOTICE} Every invariant held." if check else f"\n{NOTICE}")

@@ -84,6 +84,37 @@ def test_a_worker_finds_the_venue_file_beside_a_script(cluster, cli, files, writ
     assert json.loads(result.stdout)["venue"] == "shared"
 
 
+@pytest.mark.parametrize(
+    "address", ["", "8786", "localhost", "tcp://", "http://a:1", "a b:1", "a:0", "a:70000", "a:1/x"]
+)
+def test_a_malformed_address_is_refused_before_any_connection(cli, files, monkeypatch, address):
+    monkeypatch.setattr(dispatch, "on_cluster", lambda *_: pytest.fail("it would have connected"))
+    assert "is not an address" in cli("replay", files[0], "--scheduler", address, status=2).stderr
+
+
+@posix
+def test_the_run_stops_when_the_last_worker_leaves(write, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(dispatch, "_GRACE", 0.5)
+    paths = [os.path.abspath(name) for name in (write("day.csv", day(1)), "never.csv")]
+    os.mkfifo(paths[1])  # which nobody writes to, so that its job does not end
+    options = {"host": "127.0.0.1", "dashboard_address": None, "protocol": "tcp://"}
+    scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=0, scheduler_kwargs=scheduler, **options) as cluster:
+        address = cluster.scheduler_address
+        flags = "--no-nanny", "--no-dashboard", "--nthreads", "2", "--host", "127.0.0.1"
+        flags += "--dashboard-address", "127.0.0.1:0"
+        program = [sys.executable, "-m", "distributed.cli.dask_worker", address, *flags]
+        with subprocess.Popen(program, stderr=subprocess.DEVNULL) as worker:
+            try:
+                jobs = [Job(path, Path(path).name, "plain") for path in paths]
+                done, lost = dispatch.on_cluster(jobs, lambda *_: worker.kill(), address)
+            finally:
+                worker.kill()
+    assert done.summary["messages"] == 200
+    assert "never.csv: not finished: the last worker has left" in lost.error
+
+
 class Fatal:
     """Ends the process that unpickles it."""
 
@@ -109,12 +140,15 @@ def test_every_venue_gets_all_of_a_pipe(cli, files, source):
 
 @posix
 @pytest.mark.parametrize("how", [(), ("--jobs", "2")], ids=["serial", "processes"])
-def test_ctrl_c_ends_a_run_cleanly(write, how):
+@pytest.mark.parametrize(
+    ("stop", "status", "word"), [("SIGINT", 130, b"interrupted"), ("SIGTERM", 143, b"terminated")]
+)
+def test_ctrl_c_or_a_kill_ends_a_run_cleanly(write, how, stop, status, word):
     write("long.csv", day(1, rows=100_000))
     write("trades.csv", "from before")
     command = sys.executable, "-m", "venuekit", "replay", "long.csv", "--check"
     with subprocess.Popen(
-        [*command, "--trades", "trades.csv", *how],
+        [*command, "--trades", "trades.csv", "--force", *how],
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         start_new_session=True,
@@ -123,8 +157,9 @@ def test_ctrl_c_ends_a_run_cleanly(write, how):
         while not list(Path().glob(".venuekit-*/draft.0")):  # until its first job is under way
             with pytest.raises(subprocess.TimeoutExpired):
                 run.wait(0.02)
-        os.killpg(run.pid, signal.SIGINT)  # as a terminal does
+        send = os.killpg if stop == "SIGINT" else os.kill  # as a terminal does, or `kill`
+        send(run.pid, getattr(signal, stop))
         printed = run.communicate(timeout=60)  # which waits for every worker to close the pipes
-    assert (run.returncode, *printed) == (130, b"", b"error: interrupted\n")
+    assert (run.returncode, *printed) == (status, b"", b"error: " + word + b"\n")
     assert sorted(os.listdir()) == ["long.csv", "trades.csv"]
     assert Path("trades.csv").read_text() == "from before"
