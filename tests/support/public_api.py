@@ -18,6 +18,7 @@ from venuekit.plugin.hooks import Specs
 from venuekit.plugin.rules import KERNEL_REASONS, KERNEL_RULES
 from venuekit.script import builtin, events
 from venuekit.script.language import Language
+from venuekit_tools.agents import Alarm, Results
 
 RECORD = ROOT / "tests/fixtures/public-api.txt"
 PACKAGES = (
@@ -26,6 +27,7 @@ PACKAGES = (
     "venuekit.kinds",
     "venuekit_conformance",
     "venuekit_plugins.flow",
+    "venuekit_tools.agents",
     "venuekit_tools.readers",
     "venuekit_plugins.routing.linkage",
     "venuekit_plugins.orders.bulk",
@@ -33,7 +35,17 @@ PACKAGES = (
     "venuekit_plugins.auctions.auction",
     "venuekit_plugins.auctions.complex",
 )
-MADE_BY_THE_VENUE = (vk.Venue, vk.Exchange, vk.Order, vk.Book, vk.Ladder, vk.Script, vk.Allocation)
+MADE_BY_THE_VENUE = (
+    Alarm,
+    Results,
+    vk.Venue,
+    vk.Exchange,
+    vk.Order,
+    vk.Book,
+    vk.Ladder,
+    vk.Script,
+    vk.Allocation,
+)
 
 
 def signature(name, function):

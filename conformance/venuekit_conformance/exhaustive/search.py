@@ -78,9 +78,12 @@ class Search:
             while len(node.script) < depth:
                 moves = walker.moves(node)
                 samples.append(node)
-                weight *= len(moves)
-                scripts += weight / _PROBES
-                move, live = random.choice(moves), len(walker.subject.venues[0].exchange.orders)
+                scripts += weight * len(moves) / _PROBES
+                # The few moves that use no new instruction have by far the most that can follow.
+                count = random.choice(counts := sorted({len(move.used) for move in moves}))
+                alike = [move for move in moves if len(move.used) == count]
+                weight *= len(counts) * len(alike)
+                move, live = random.choice(alike), len(walker.subject.venues[0].exchange.orders)
                 if walker.attempt(move) is not False or self._is_likely_seen(move.line, live):
                     break
                 node = node.then(move)

@@ -1,0 +1,240 @@
+"""A venue and its agents, on one clock."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from heapq import heappop
+from random import Random
+from typing import TypeVar
+
+from attrs import evolve
+
+import venuekit as vk
+from venuekit_plugins.auctions.auction import AuctionStarted
+from venuekit_tools.agents.agenda import Agenda
+from venuekit_tools.agents.agent import Agent, Alarm
+from venuekit_tools.agents.clerk import Clerk
+from venuekit_tools.agents.delays import Delay, Latency, Time, nanoseconds
+from venuekit_tools.agents.failures import watching
+from venuekit_tools.agents.line import Line
+from venuekit_tools.agents.results import Results
+from venuekit_tools.agents.tape import Tape
+
+A = TypeVar("A", bound=Agent)
+
+_TAPE_LENGTH = 50_000  # messages, at which the old ones are forgotten
+_TAPE_SPAN = vk.duration("10s")  # that is kept, beyond the longest latency
+
+
+class Simulation:
+    """The same venue, agents and seed always give the same run.
+
+    Each command goes through `apply`, if one is given: a checker's, say. Without `record`, the
+    results have no trades, quotes or orders, and memory stays flat.
+    """
+
+    flood = 100_000  # the most commands and timers from one agent in 100 ms
+    patience = 10.0  # seconds of processor time for one call of an agent
+
+    def __init__(
+        self,
+        venue: vk.Venue,
+        seed: int = 0,
+        *,
+        apply: Callable[[vk.Command], list[vk.Event]] | None = None,
+        record: bool = True,
+    ) -> None:
+        self.seed = seed
+        self._venue, self._exchange = venue, venue.exchange
+        self._apply = apply or venue.apply
+        self._agenda = Agenda(venue.exchange.now)
+        self._tape = Tape(venue, recording=record)
+        self._clerk = Clerk(venue, recording=record)
+        self._words = frozenset(_words(venue))
+        self._lines: dict[str, Line] = {}
+        self._joining: list[Line] = []
+        self._followers: list[Line] = []
+        self._kinds: Counter[str] = Counter()
+        self._ties = Random(f"{seed}/ties")
+        self._auctions: dict[int, str] = {}  # the order behind each number on the feed
+        self._tape_limit = _TAPE_LENGTH
+        self._calls = 0
+        self._in_agent = self._watched = False
+
+    @property
+    def now(self) -> int:
+        return self._agenda.now
+
+    @property
+    def next_due(self) -> int | None:
+        """When something is next to happen, if anything is."""
+        times = [item[0] for item in self._agenda.items[:1]]
+        if self._joining:
+            times.append(self.now)
+        if (timer := self._exchange.timers.next_due) is not None:
+            times.append(timer)
+        return min(times, default=None)
+
+    def add(
+        self, agent: A, name: str | None = None, latency: Latency | tuple[Latency, Latency] = 0
+    ) -> A:
+        """`latency` is for each way, or a pair: to the venue, and from it."""
+        if not isinstance(agent, Agent):
+            raise vk.InputError(f"{agent!r} is not an instance of Agent")
+        if "_line" in vars(agent):
+            raise vk.InputError(f"{agent.name} is already in a simulation; make another")
+        if name is None:
+            self._kinds[kind := type(agent).__name__] += 1
+            name = f"{kind}{self._kinds[kind]}"
+        if name in self._lines or not 0 < len(name) <= 100:
+            raise vk.InputError(
+                f"an agent needs a name of its own, of 1 to 100 characters: {name!r}"
+            )
+        outward, inward = latency if isinstance(latency, tuple) else (latency, latency)
+        delays = Delay(outward, f"{self.seed}/{name}/out"), Delay(inward, f"{self.seed}/{name}/in")
+        line = agent._line = Line(self, agent, name, *delays)
+        self._lines[name] = self._clerk.firms[name] = line
+        self._joining.append(line)
+        return agent
+
+    def run(self, duration: Time) -> Results:
+        """Let so much time pass. It may be called again, to go on."""
+        self.apply(vk.Wait(nanoseconds(duration)))
+        return self.results()
+
+    def apply(self, command: vk.Command) -> list[vk.Event]:
+        """Give the venue a command that is no agent's, at once. In a wait, the agents act.
+
+        The events are those of the command itself: for a wait, those of the venue's timers.
+        """
+        if self._in_agent:
+            raise RuntimeError("an agent may only send; it cannot apply a command or run the clock")
+        if self._exchange.now > self.now:  # the venue has been given a wait directly
+            self._agenda.now = self._exchange.now
+        if self._tape.fresh:
+            self._publish([])
+        if not isinstance(command, vk.Wait) or command.duration < 0:
+            return self._execute(command)
+        if self._watched:
+            return self._advance(self.now + command.duration)
+        with self.watching():
+            return self._advance(self.now + command.duration)
+
+    @contextmanager
+    def watching(self) -> Iterator[None]:
+        """Stop an agent that does not return. Put it round many short waits, to set it up once."""
+        self._watched = True
+        try:
+            with watching(lambda: self._calls if self._in_agent else None, self.patience):
+                yield
+        finally:
+            self._watched = False
+
+    def results(self, marks: Mapping[str, vk.Price] | None = None) -> Results:
+        """Positions are valued at these `marks`, or else at the midpoint or the last trade."""
+        lines = list(self._lines.values())
+        return Results(self._venue, lines, self._clerk, self._tape, marks or {})
+
+    def _advance(self, end: int) -> list[vk.Event]:
+        agenda, items, timers = self._agenda, self._agenda.items, self._exchange.timers
+        events: list[vk.Event] = []
+        self._admit()
+        while True:
+            time = items[0][0] if items and items[0][0] <= end else None
+            if (
+                timers
+                and (due := timers.next_due) is not None
+                and due <= (end if time is None else time)
+            ):
+                agenda.now = max(due, agenda.now)
+                events += self._execute(vk.Wait(agenda.now - self._exchange.now))
+            elif time is None:
+                break
+            else:
+                _, _, _, action, subject = heappop(items)
+                if time > agenda.now:
+                    agenda.now = time
+                action(subject)
+                if self._joining:
+                    self._admit()
+        agenda.now = end
+        if end > self._exchange.now:
+            events += self._execute(vk.Wait(end - self._exchange.now))
+        return events
+
+    def _admit(self) -> None:
+        """An agent starts with the market as it stands, as it would after logging on."""
+        for line in self._joining:
+            line.seen = self._tape.end
+            line.set(0, Alarm(line.agent.start, 0))
+            if line.follows_feed:
+                self._followers.append(line)
+        self._joining.clear()
+
+    def _arrive(self, line: Line, command: vk.Command) -> None:
+        clerk, gap = self._clerk, self._agenda.now - self._exchange.now
+        if gap:  # in which no timer is due
+            self._apply(vk.Wait(gap))
+        if isinstance(command, (vk.Cancel, vk.Replace)):
+            record = clerk.live.get(command.id)
+            if (record is None or record.line is not line) and command.id in self._exchange.orders:
+                clerk.tell(line, vk.Rejected(self.now, command.id, "unknown-order"))
+                self._publish([])
+                return
+        elif (firm := getattr(command, "firm", None)) is not None and firm != line.name:
+            clerk.firms.setdefault(firm, line)
+        if isinstance(command, vk.NewOrder) and type(command.instructions.get("auction")) is int:
+            id = self._auctions.get(command.instructions["auction"], "ended")
+            command = evolve(command, instructions={**command.instructions, "auction": id})
+        clerk.sender, clerk.command = line, command
+        self._execute(command)
+
+    def _execute(self, command: vk.Command) -> list[vk.Event]:
+        if self._clerk.command is None and not isinstance(command, vk.Wait):
+            self._clerk.command = command
+        events = self._apply(command)
+        self._publish(events)
+        return events
+
+    def _publish(self, events: list[vk.Event]) -> None:
+        clerk, tape = self._clerk, self._tape
+        clerk.close()
+        messages = tape.cut(self._agenda.now) if tape.fresh else []
+        if messages and self._followers:
+            self._note_auctions(events, messages)
+            self._ties.shuffle(self._followers)  # so that equally fast agents are equally placed
+            for line in self._followers:
+                line.post((clerk.reports.pop(line, ()), messages, tape.end))
+        if clerk.reports:
+            for line, reports in clerk.reports.items():
+                line.post((reports, (), tape.end))
+            clerk.reports.clear()
+        if len(tape) > self._tape_limit:
+            self._shorten_tape()
+
+    def _note_auctions(self, events: list[vk.Event], messages: list[vk.feed.Message]) -> None:
+        """The feed names no order, so a response names its auction by number."""
+        for notice in messages:
+            if isinstance(notice, vk.feed.Auction) and not notice.running:
+                self._auctions.pop(notice.number, None)
+            elif isinstance(notice, vk.feed.Auction):
+                taken = self._auctions.values()
+                for event in events:
+                    is_its = isinstance(event, AuctionStarted) and event.series == notice.series
+                    if is_its and (id := getattr(event, "id", "")) not in taken:
+                        self._auctions[notice.number] = id
+                        break
+
+    def _shorten_tape(self) -> None:
+        slowest = max((line.inward.longest for line in self._lines.values()), default=0)
+        place = self._tape.place_at(self.now - slowest - _TAPE_SPAN)
+        for line in self._lines.values():
+            line.catch_up(place)
+        self._tape.forget(place)
+        self._tape_limit = 2 * len(self._tape) + _TAPE_LENGTH
+
+
+def _words(venue: vk.Venue) -> Iterator[str]:
+    for plugin in venue.plugins.values():
+        yield from (instruction.name for instruction in plugin.instructions)
+        yield from (form.keyword for form, _ in plugin.commands())

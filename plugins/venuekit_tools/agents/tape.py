@@ -1,0 +1,137 @@
+"""The public feed's recent past, so that each agent can be shown as much as has reached it.
+
+A place on the tape is a count of messages. Nothing is done for an agent until it looks, so an
+order costs no more in a market of many agents than in one of few.
+"""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping
+from operator import itemgetter
+from types import MappingProxyType
+
+from attrs import frozen
+
+import venuekit as vk
+
+Quote = tuple[int, int, vk.Interest | None, vk.Interest | None]  # place, time, bid, offer
+
+_PLACE = itemgetter(0)
+
+
+@frozen
+class Series:
+    """What anyone may know of a listed series."""
+
+    symbol: str
+    option_class: str
+    kind: str | None
+    ticks: vk.Ticks
+    multiplier: int
+    close: vk.Price | None
+
+
+class Tape:
+    def __init__(self, venue: vk.Venue, *, recording: bool) -> None:
+        self.end = 0
+        self.quotes: dict[str, list[Quote]] = {}  # each change in each series' best prices
+        self.fresh: list[vk.feed.Message] = []  # of the command that is running
+        self._recording = recording
+        self._books = venue.exchange.books
+        self._messages: list[vk.feed.Message] = []
+        self._times: list[int] = []  # of each message
+        self._displayed_before: dict[int, vk.feed.Add] = {}  # by the messages that are forgotten
+        self._listed: dict[str, Series] = {}
+        self._listed_at: list[int] = []
+        self._adds: dict[int, tuple[vk.feed.Add, int]] = {}  # with what is left of each
+        self._sizes: dict[tuple[str, int, vk.Price], int] = {}
+        venue.subscribe(self.fresh.append)
+        self.cut(venue.exchange.now)
+
+    def __len__(self) -> int:
+        return len(self._messages)
+
+    def cut(self, now: int) -> list[vk.feed.Message]:
+        """End a command. Its messages travel together, so nobody sees the book halfway through."""
+        messages = self.fresh.copy()
+        self.fresh.clear()
+        self.end += len(messages)
+        self._messages += messages
+        self._times += [now] * len(messages)
+        changed = {self._note(message): None for message in messages}
+        for series in changed:
+            if series is not None:
+                self._quote(series, now)
+        return messages
+
+    def place_at(self, time: int) -> int:
+        return self.end - len(self._times) + bisect_right(self._times, time)
+
+    def best(self, series: str, place: int) -> tuple[vk.Interest | None, vk.Interest | None]:
+        quotes = self.quotes.get(series)
+        if quotes is None:
+            raise vk.InputError(f"no series {series!r} is listed")
+        index = len(quotes) if quotes[-1][0] <= place else bisect_right(quotes, place, key=_PLACE)
+        return quotes[index - 1][2:] if index else (None, None)
+
+    def listed(self, place: int) -> Mapping[str, Series]:
+        if (count := bisect_right(self._listed_at, place)) == len(self._listed):
+            return MappingProxyType(self._listed)
+        return dict(list(self._listed.items())[:count])
+
+    def between(self, start: int | None, end: int) -> Iterator[vk.feed.Message]:
+        """From the very start, what has been forgotten comes as the orders that it left."""
+        first = self.end - len(self._messages)
+        if start is None:
+            yield from self._displayed_before.values()
+        yield from self._messages[0 if start is None else start - first : end - first]
+
+    def forget(self, place: int) -> None:
+        """Nobody will ask about what came before this place."""
+        count, displayed = place - (self.end - len(self._messages)), self._displayed_before
+        for message in self._messages[:count]:
+            if isinstance(message, vk.feed.Add):
+                displayed[message.ref] = message
+            elif isinstance(message, vk.feed.Reduce):
+                was = displayed[message.ref]
+                terms = was.series, was.side, was.price, was.qty - message.qty
+                displayed[message.ref] = vk.feed.Add(was.time, was.ref, *terms)
+            elif isinstance(message, vk.feed.Delete):
+                del displayed[message.ref]
+        del self._messages[:count], self._times[:count]
+        if not self._recording:
+            for quotes in self.quotes.values():
+                del quotes[: max(0, bisect_right(quotes, place, key=_PLACE) - 1)]
+
+    def _note(self, message: vk.feed.Message) -> str | None:
+        """Keep the size at each price. Return the series, if its best prices may have changed."""
+        if isinstance(message, vk.feed.Add):
+            add, had, left = message, 0, message.qty
+        elif isinstance(message, (vk.feed.Delete, vk.feed.Reduce)):
+            add, had = self._adds.pop(message.ref)
+            left = had - message.qty if isinstance(message, vk.feed.Reduce) else 0
+        else:
+            if isinstance(message, vk.feed.Status) and message.series not in self._listed:
+                self._list(self._books[message.series], message.time)
+            return None
+        if left:
+            self._adds[add.ref] = add, left
+        level = add.series, add.side, add.price
+        if size := self._sizes.pop(level, 0) + left - had:
+            self._sizes[level] = size
+        quote = self.quotes[add.series][-1]
+        best = quote[2] if add.side > 0 else quote[3]
+        return add.series if best is None or add.side * (add.price - best.price) >= 0 else None
+
+    def _list(self, book: vk.Book, now: int) -> None:
+        terms = book.option_class, book.kind, book.ticks, book.multiplier, book.close
+        self._listed[book.symbol] = Series(book.symbol, *terms)
+        self._listed_at.append(self.end)
+        self.quotes[book.symbol] = [(self.end, now, None, None)]
+
+    def _quote(self, series: str, now: int) -> None:
+        sides, quotes = self._books[series].sides, self.quotes[series]
+        high, low = sides[1].top, sides[-1].top
+        bid = None if high is None else vk.Interest(self._sizes[series, 1, high], high)
+        offer = None if low is None else vk.Interest(self._sizes[series, -1, low], low)
+        if (bid, offer) != quotes[-1][2:]:
+            quotes.append((self.end, now, bid, offer))
