@@ -12,6 +12,7 @@ import click
 import venuekit as vk
 from venuekit.assembly.spec import VenueSpec
 from venuekit.script.cases import read_cases
+from venuekit.text.archives import compression_of
 from venuekit.text.files import encoding_of
 from venuekit_conformance.authoring.expected_events import corrections
 
@@ -33,8 +34,9 @@ def offer_update(path: Path, venue: VenueSpec | None) -> None:
         new[start:start] = lines
     if new == old:
         return
-    if path.read_bytes().startswith(b"\x1f\x8b"):
-        raise vk.InputError("a gzipped file cannot be updated; unpack it first", str(path))
+    if kind := compression_of(path.read_bytes()):
+        packed = "gzipped" if kind == "gzip" else f"compressed ({kind})"
+        raise vk.InputError(f"a {packed} file cannot be updated; unpack it first", str(path))
     for text in difflib.unified_diff(old, new, str(path), str(path), lineterm=""):
         click.secho(text, fg=_COLOURS.get(text[:1]))
     try:

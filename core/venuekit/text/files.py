@@ -4,12 +4,13 @@ import codecs
 import io
 import os
 import sys
-import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import IO, Any, cast
 
+from venuekit.text.archives import unpacked
 from venuekit.text.errors import InputError
+from venuekit.text.formats import binary_problem
 
 MAX_LINE = 1_000_000
 
@@ -40,7 +41,7 @@ def encoding_of(head: bytes) -> str:
 
 
 class TextFile:
-    """A file's lines, streamed. It may be gzipped, and in UTF-8, -16, -32 or Windows-1252.
+    """A file's lines, streamed. It may be compressed, and in UTF-8, -16, -32 or Windows-1252.
 
     The path `-` is standard input. Each pass opens the file again.
     """
@@ -62,21 +63,39 @@ class TextFile:
         number = 0
         try:
             with ExitStack() as stack:
-                text = self._open(stack)
-                while line := text.readline(MAX_LINE + 1):
+                for line in self.decode(unpacked(self._open(stack), stack)):
                     number += 1
-                    line = line.removesuffix("\n").removeprefix("\ufeff")  # where files were joined
                     if len(line) > MAX_LINE:
                         problem = f"the line is over the limit of {MAX_LINE:,} characters"
                         raise InputError(problem, self.name, number)
                     if "\0" in line:
                         raise InputError("this is not a text file", self.name, number)
                     yield line
-        except (OSError, EOFError, zlib.error, UnicodeError) as error:
+        except InputError as error:
+            raise error.at(self.name, error.line or number or None) from None
+        except (OSError, UnicodeError) as error:
             cause = getattr(error, "strerror", None) or error
             raise InputError(f"cannot be read: {cause}", self.name, number or None) from None
 
-    def _open(self, stack: ExitStack) -> IO[str]:
+    def decode(self, stream: io.BufferedReader) -> Iterator[str]:
+        """The lines, without their endings, in the file's unpacked bytes.
+
+        A subclass may `peek` at the stream, and turn a format of its own into lines.
+        """
+        head = stream.peek(512)[:512]
+        if problem := binary_problem(head):
+            raise InputError(problem)
+        encoding = encoding_of(head)
+        errors = "venuekit-1252" if encoding == "utf-8-sig" else "strict"
+        text = io.TextIOWrapper(stream, encoding, errors)
+        try:
+            while line := text.readline(MAX_LINE + 1):
+                yield line.removesuffix("\n").removeprefix("\ufeff")  # where files were joined
+        finally:
+            if not stream.closed:
+                text.detach()  # or it would close standard input
+
+    def _open(self, stack: ExitStack) -> io.BufferedReader:
         raw: Any
         if self.path == "-":
             raw = sys.stdin.buffer
@@ -84,12 +103,4 @@ class TextFile:
         else:
             raw = stack.enter_context(open(self.path, "rb"))  # noqa: SIM115
         self._raw = raw
-        if raw.peek(2)[:2] == b"\x1f\x8b":
-            import gzip
-
-            raw = stack.enter_context(gzip.GzipFile(fileobj=raw))
-        encoding = encoding_of(raw.peek(4)[:4])
-        errors = "venuekit-1252" if encoding == "utf-8-sig" else "strict"
-        text = io.TextIOWrapper(cast("IO[bytes]", raw), encoding, errors)
-        stack.callback(text.detach)
-        return text
+        return cast("io.BufferedReader", raw)

@@ -1,9 +1,8 @@
-"""What an order-flow reader is, and how one is chosen for a file."""
+"""What an order-flow reader is."""
 
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from importlib import metadata
 from itertools import islice
 from types import MappingProxyType
 from typing import TypeAlias
@@ -59,24 +58,3 @@ def take_head(lines: Iterator[str]) -> list[str]:
         if not (left := left - (line.lstrip()[:1] not in ("", "#"))):
             break
     return head
-
-
-def choose(name: str, head: Sequence[str], format: str | None = None) -> type[Reader]:
-    points = {point.name: point for point in metadata.entry_points(group=READERS)}
-    formats = ", ".join(sorted(points))
-    if format is not None and format.lower() not in points:
-        raise vk.InputError(f"unknown format {format!r}; choose from {formats}")
-    for candidate in [format.lower()] if format else sorted(points):
-        try:
-            reader: type[Reader] = points[candidate].load()
-        except Exception as error:
-            if format:
-                raise vk.InputError(f"the reader {format} cannot be imported: {error}") from None
-            continue
-        if format or reader.recognises(name, head):
-            return reader
-    first = next((number for number, line in enumerate(head, 1) if line.strip()), None)
-    if first is None:
-        raise vk.InputError("the file is empty", name)
-    problem = f"this is in none of the known formats ({formats}); name one with --format to see why"
-    raise vk.InputError(problem, name, first)

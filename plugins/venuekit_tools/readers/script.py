@@ -1,5 +1,6 @@
 """`.vk` scripts as order flow."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 import venuekit as vk
@@ -13,7 +14,7 @@ class ScriptReader(Reader):
 
     @staticmethod
     def recognises(name: str, head: Sequence[str]) -> bool:
-        if name.lower().removesuffix(".gz").endswith(".vk"):
+        if re.search(r"\.vk(\.(gz|zst|xz|bz2|zip))*$", name.lower()):
             return True
         words = next(filter(None, (line.partition("#")[0].split() for line in head)), [""])
         return words[0].lower() in _OPENERS

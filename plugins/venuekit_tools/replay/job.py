@@ -13,6 +13,7 @@ from venuekit_tools.measures.meter import Meter
 from venuekit_tools.measures.result import Result
 from venuekit_tools.output.trades import TradeWriter
 from venuekit_tools.readers import reader
+from venuekit_tools.readers.choice import choose, naming_reader
 from venuekit_tools.readers.sources import open_lines
 
 Progress = Callable[[float | None], None]  # is told the share done, where that is known
@@ -45,16 +46,18 @@ def run(job: Job, progress: Progress | None = None) -> Result:
     except (vk.PluginError, InvariantError) as error:
         return job.failure(f"{job.label}: {error}")
     except Exception as error:
-        return job.failure(f"{job.label}: {type(error).__name__}: {error}")
+        cause = " ".join([str(error), *getattr(error, "__notes__", ())])
+        return job.failure(f"{job.label}: {type(error).__name__}: {cause}")
 
 
 def _run(job: Job, progress: Progress | None) -> Result:
     source = open_lines(job.path, job.label)
     lines = iter(source) if progress is None else _reporting(source, progress)
     head = reader.take_head(lines)
-    kind = reader.choose(source.name, head, job.format)
-    venue = _venue(job, kind, head)
-    name, player = job.venue_label or venue.name, kind(source.name, venue)
+    format, kind = choose(source.name, head, job.format, mapped=bool(job.columns))
+    venue = _venue(job, format, kind, head)
+    with naming_reader(format, source.name):
+        name, player = job.venue_label or venue.name, kind(source.name, venue)
     player.path = job.path if os.path.isfile(job.path) else None
     player.columns, player.tick = dict(job.columns), job.tick
     meter = Meter(venue, Checker(venue).apply if job.check else None, charts=job.charts)
@@ -64,20 +67,21 @@ def _run(job: Job, progress: Progress | None) -> Result:
                 open(job.trades, "w", encoding="utf-8", errors="replace", newline="")
             )
             venue.observe(TradeWriter(out, job.label, name))
-        player.play(chain(head, lines), meter.apply)
-    return Result.measured(
-        job.label, name, meter, {"messages": 0, **player.counts}, player.warnings
-    )
+        with naming_reader(format, source.name):
+            player.play(chain(head, lines), meter.apply)
+    warnings = [*source.warnings, *player.warnings]
+    return Result.measured(job.label, name, meter, {"messages": 0, **player.counts}, warnings)
 
 
-def _venue(job: Job, kind: type[reader.Reader], head: list[str]) -> vk.Venue:
+def _venue(job: Job, format: str, kind: type[reader.Reader], head: list[str]) -> vk.Venue:
     """A script may name a venue file beside it, and a worker's folder is not the user's."""
     try:
         return kind.venue_for(job.path, head, job.venue)
     except vk.InputError as error:
         if error.file != job.path:
             raise
-        raise vk.InputError(error.problem, job.label, error.line) from None
+        with naming_reader(format, job.label):
+            raise vk.InputError(error.problem, job.label, error.line) from None
 
 
 def _reporting(source: vk.TextFile, progress: Progress) -> Iterator[str]:

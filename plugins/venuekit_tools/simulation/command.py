@@ -47,7 +47,12 @@ def simulate(
 ) -> None:
     """Run seeded, synthetic options flow on the series of a Cboe delayed-quote download."""
     refuse_overwriting([chain, name], [html, save, trades_file])
-    venue, listings = vk.Venue.load(name), read_chain(chain)
+    warnings: list[str] = []
+    venue, listings = vk.Venue.load(name), read_chain(chain, warnings.append)
+    for warning in warnings:
+        click.echo(
+            f"{click.style('warning:', fg='yellow', bold=True)} {chain}: {warning}", err=True
+        )
     meter = Meter(venue, Checker(venue).apply if check else None, charts=bool(html))
     apply: Apply = meter.apply
     with ExitStack() as stack:
@@ -69,15 +74,14 @@ def simulate(
         except InvariantError as error:
             stack.close()  # the saved flow ends with the command that broke it
             raise click.ClickException(str(error)) from None
-        result = Result.measured(chain, venue.name, meter, {})
+        result = Result.measured(chain, venue.name, meter, {}, warnings)
         if page is not None:
             from venuekit_tools.pages.flow_page import flow_page
 
             page.write(flow_page("Simulation", [result], NOTICE))
     if as_json:
-        click.echo(
-            json.dumps({**result.record(), "synthetic": True, "seed": seed, "checked": check})
-        )
+        record = {**result.record(), "crossed_quotes": sum(each.crossed for each in listings)}
+        click.echo(json.dumps({**record, "synthetic": True, "seed": seed, "checked": check}))
     else:
         print_measures(Path(chain).name, [(venue.name, result.summary)])
         click.echo(f"\n{NOTICE} Every invariant held." if check else f"\n{NOTICE}")
