@@ -149,7 +149,7 @@ def test_text_that_starts_like_a_mark_is_text(read, line):
 
 @pytest.mark.parametrize("kind", PACK)
 def test_update_leaves_a_compressed_file_alone(cli, write, tmp_path, kind):
-    packed = PACK[kind](b"venue plain\nbuy A 1 @1.00\n> cancelled A 1\n")
-    result = cli("test", write("a.vk", packed), "--update", stdin="y\n", status=2)
+    packed = PACK[kind](b"venue plain\nbuy A 1 @1.00\n  cancelled A 1\n")
+    result = cli("conform", write("a.vk", packed), "--update", stdin="y\n", status=2)
     assert "cannot be updated; unpack it first" in result.output
     assert (tmp_path / "a.vk").read_bytes() == packed

@@ -6,7 +6,7 @@ from itertools import chain, islice
 
 import venuekit as vk
 from venuekit_tools.readers import table
-from venuekit_tools.readers.chain_layout import Layout, is_header, layout_of
+from venuekit_tools.readers.chain_layout import Layout, is_header, layout_of, may_head_a_stock
 from venuekit_tools.readers.chain_rows import (
     OCC,
     Listing,
@@ -33,7 +33,7 @@ def read_chain(path: str, warn: Callable[[str], None] | None = None) -> list[Lis
     head = take_head(lines)
     rows = table.rows(chain(head, lines), source.name, is_header)
     try:
-        titles, header = _heading(rows, source.name)
+        titles, header, rows = _heading(rows, source.name)
     except vk.InputError:
         if problem := text_problem(head):
             raise vk.InputError(problem, source.name) from None
@@ -55,17 +55,20 @@ def read_chain(path: str, warn: Callable[[str], None] | None = None) -> list[Lis
     return listings
 
 
-def _heading(rows: _Rows, name: str) -> tuple[list[list[str]], tuple[int, list[str]]]:
-    """The title rows, and the header with its line number."""
+def _heading(rows: _Rows, name: str) -> tuple[list[list[str]], tuple[int, list[str]], _Rows]:
+    """The title rows, the header with its line number, and the rows beneath."""
     titles: list[list[str]] = []
-    for number, cells in islice(rows, 100):
-        if is_header(cells):
-            return titles, (number, cells)
+    top = list(islice(rows, 100))
+    for index, (number, cells) in enumerate(top):
+        below = top[index + 1 :]
+        has_contracts = any(OCC.search(cell.upper()) for _, row in below[:1] for cell in row)
+        if is_header(cells) and (has_contracts or not may_head_a_stock(cells)):
+            return titles, (number, cells), chain(below, rows)
         if any(map(OCC.search, cells)):
             problem = "this row of quotes has no header above it that names a bid and an ask"
             raise vk.InputError(problem, name, number)
         titles.append(cells)
-    problem = "this is not a chain: no row heads a bid and an ask, with a symbol or a strike"
+    problem = "this is not a chain: no row heads a bid and an ask, with OCC symbols or strikes"
     raise vk.InputError(problem, name, 1)
 
 

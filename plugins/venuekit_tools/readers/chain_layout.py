@@ -46,6 +46,12 @@ def is_header(cells: list[str]) -> bool:
     return min(bids, offers) >= 2 or _heads_one_contract(keys)
 
 
+def may_head_a_stock(cells: list[str]) -> bool:
+    """A symbol, a bid and an ask with no strike may be the stock's own quote, in a title."""
+    keys = _keys(cells)
+    return _heads_one_contract(keys) and not _find(keys, strike=_STRIKE)
+
+
 def layout_of(header: list[str], above: Sequence[str] = ()) -> Layout:
     """`above` is the row over the header, which may say which side has the calls."""
     keys = _keys(header)
@@ -62,6 +68,10 @@ def layout_of(header: list[str], above: Sequence[str] = ()) -> Layout:
     else:
         puts_first = _puts_first(keys) or _puts_first(_keys(above))
         contracts = {kind: common | _side(keys, kind, puts_first) for kind in ("call", "put")}
+        for field, first in common.items():  # two tables side by side have a strike each
+            if keys.count(keys[first]) == 2:
+                second = keys.index(keys[first], first + 1)
+                contracts["call" if puts_first else "put"][field] = second
     found = _find(keys, time=_QUOTE_TIME, day=days, group="expirygroup")
     return Layout(len(header), contracts, found.get("time"), found.get("day"), found.get("group"))
 
@@ -94,7 +104,7 @@ def _puts_first(keys: list[str]) -> bool:
 def _side(keys: list[str], kind: str, puts_first: bool) -> dict[str, int]:
     """The calls' or the puts' own columns. Unless headed otherwise, calls come first."""
     found = {}
-    for field, spellings in {"symbol": ("symbol",), **_QUOTE}.items():
+    for field, spellings in {"symbol": ("symbol", "contractsymbol"), **_QUOTE}.items():
         name = f"(?:{'|'.join(spellings)})"
         pattern = f"(?:{kind}s?|{kind[0]}){name}|{name}{kind}s?"
         if field == "symbol":

@@ -63,11 +63,12 @@ class RowReader:
             yield self._listing(given, kind or _kind(given))
 
     def _starts_group(self, cells: list[str]) -> bool:
-        """Is the row only a date? pandas may have numbered it."""
+        """Is the row only a date in words, such as June 21, 2024?"""
         column = self.layout.expiry_group or 0
         if any(cell.lower() not in _NOTHING for cell in cells[column + 1 :]):
             return False
-        group = _date(cells[column]) if column < len(cells) else None
+        cell = cells[column] if column < len(cells) else ""
+        group = _date(cell) if re.match(r"[A-Za-z]+ \d", cell) else None
         self.group = group or self.group
         return group is not None
 

@@ -89,8 +89,6 @@ def _rows(sheet: Any) -> Iterator[Any]:
 
 def _the_table(book: Any, warn: Callable[[str], None]) -> Any:
     """The one visible sheet with a table. One with under three columns is taken for notes."""
-    if lost := set(book.sheetnames) ^ {each.title for each in book.worksheets + book.chartsheets}:
-        raise ValueError(f"the sheet {min(lost)!r} is missing")
     widths = {sheet: _width(sheet) for sheet in book.worksheets}
     filled = [sheet for sheet, width in widths.items() if width]
     visible = [sheet for sheet in filled if sheet.sheet_state == "visible"]

@@ -38,6 +38,7 @@ LAYOUTS = {
     + NASDAQ_ROW.replace("09/18/2026", "Sep 18"),
     "puts-headed-first": ",Puts,,,,Calls\n" + NASDAQ + "09/18/2026,--,0.05,--,97.5,3.7,3.9,12\n",
     "pandas-repeats": "Exp. Date,Bid,Ask,Volume,Strike,Bid.1,Ask.1,Volume.1\n" + NASDAQ_ROW,
+    "stock-quote-above": "Symbol,Bid,Ask\nXYZ,100.1,100.3\n" + NASDAQ + NASDAQ_ROW,
     "fields": OWN + OWN_ROWS,
 }
 
@@ -81,6 +82,11 @@ def test_only_the_first_snapshot_is_read_and_that_is_said(write, change):
     text = DX + DX_ROW + later + later.replace("97.5", "95.0")
     assert quotes(read_chain(write("c", text), warnings.append)) == QUOTES
     assert "only the first, 2026-05-15 16:00, was read (rows left out: 2)" in warnings[0]
+
+
+def test_tables_side_by_side_keep_their_own_strikes(write):
+    text = "Expiry,Strike,Bid,Ask,Strike,Bid,Ask\n2026-09-18,95,5,6,97.5,1,2\n"
+    assert [each.symbol for each in read_chain(write("c", text))] == ["XYZ260918C00095000", PUT]
 
 
 def test_each_root_is_a_class(write):
