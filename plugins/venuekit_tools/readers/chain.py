@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 
 import venuekit as vk
 from venuekit_tools.readers import table
@@ -49,10 +49,26 @@ def read_chain(path: str, warn: Callable[[str], None] | None = None) -> list[Lis
         )
     if not any(each.bid or each.offer for each in listings):
         warnings.append("no series has a bid or an ask; was the market closed?")
+    if _trend(listings, "call") > 0 > _trend(listings, "put"):
+        warnings.append(
+            "calls cost more and puts less as the strike rises; if the puts come first, "
+            "head the columns Put Bid, Put Ask, Call Bid and Call Ask"
+        )
     if warn is not None:
         for warning in source.warnings + warnings:
             warn(warning)
     return listings
+
+
+def _trend(listings: list[Listing], kind: str) -> int:
+    """How often the ask rises from one strike to the next, less how often it falls."""
+    offered = (each for each in listings if each.kind == kind and each.offer)
+    asks = sorted((each.symbol, each.offer) for each in offered if OCC.fullmatch(each.symbol))
+    return sum(
+        (after > before) - (after < before)
+        for (lower, before), (higher, after) in pairwise(asks)
+        if lower[:-8] == higher[:-8]
+    )
 
 
 def _heading(rows: _Rows, name: str) -> tuple[list[list[str]], tuple[int, list[str]], _Rows]:

@@ -89,6 +89,14 @@ def test_tables_side_by_side_keep_their_own_strikes(write):
     assert [each.symbol for each in read_chain(write("c", text))] == ["XYZ260918C00095000", PUT]
 
 
+@pytest.mark.parametrize(("strike", "warned"), [("100", 0), ("95", 1)])
+def test_sides_that_look_swapped_are_warned_of(write, strike, warned):
+    warnings = []
+    text = LAYOUTS["nasdaq"] + f"09/18/2026,2,2.1,0,{strike},1,1.1,0\n"
+    read_chain(write("c", text), warnings.append)
+    assert sum("if the puts come first" in warning for warning in warnings) == warned
+
+
 def test_each_root_is_a_class(write):
     chain = read_chain(write("c", OWN + OWN_ROWS + OWN_ROWS.replace("XYZ", "BRK.B")))
     assert [each.option_class for each in chain] == ["XYZ", "XYZ", "BRKB", "BRKB"]
