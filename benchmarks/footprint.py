@@ -54,7 +54,7 @@ def text() -> Iterator[str]:
     times = timing.interleaved(
         {
             name: partial(
-                timing.seconds, partial(subprocess.check_output, [sys.executable, *arguments])
+                timing.wall_seconds, partial(subprocess.check_output, [sys.executable, *arguments])
             )
             for name, arguments in programs.items()
         }

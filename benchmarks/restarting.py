@@ -65,7 +65,9 @@ def restarting() -> Iterator[str]:
         paths = {days: os.path.join(folder, f"{days}.db") for days in (2, 20)}
         for days, path in paths.items():
             _write(path, days)
-        trials = {path: partial(timing.seconds, partial(_start, path)) for path in paths.values()}
+        trials = {
+            path: partial(timing.wall_seconds, partial(_start, path)) for path in paths.values()
+        }
         few, many = timing.interleaved(trials).values()
     yield f"2 days of {EACH_DAY:,} orders: {statistics.median(few):.2f} s"
     yield f"20 days: {statistics.median(many):.2f} s, {timing.median_ratio(many, few):.2f} x"

@@ -2,6 +2,7 @@
 
 import sys
 
+import crowd
 import footprint
 import restarting
 import scaling
@@ -12,6 +13,7 @@ BENCHMARKS = {
     "peers": throughput.peers,
     "rules": throughput.rules,
     "latency": throughput.latency,
+    "agents": crowd.agents,
     "scaling": scaling.scaling,
     "memory": footprint.memory,
     "text": footprint.text,

@@ -9,6 +9,13 @@ ROUNDS = 7
 
 
 def seconds(action: Callable[[], object]) -> float:
+    """Of this process's processor time, which other work on the machine disturbs least."""
+    start = time.process_time()
+    action()
+    return time.process_time() - start
+
+
+def wall_seconds(action: Callable[[], object]) -> float:
     start = time.perf_counter()
     action()
     return time.perf_counter() - start

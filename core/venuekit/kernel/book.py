@@ -74,6 +74,10 @@ class Ladder:
         """The best displayed price (BOOK-7)."""
         if self._stale:
             self._top, self._stale = None, False
+            queue = None if self.best is None else self._queues.get(self.best * self._step)
+            if queue is not None and next(iter(queue.orders)).display_price == self.best:
+                self._top = self.best  # as it nearly always is
+                return self._top
             for order in self.displayed():
                 self._top = self.side.best(self._top, order.display_price)
                 if self.side.reaches(self._top, order.price):

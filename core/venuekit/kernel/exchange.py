@@ -246,10 +246,10 @@ class Exchange(OrderLifecycle):
             self.reject("wait", Refusal("bad-duration"))
             return
         end = self.now + command.duration
-        self._work.allow()
-        while (due := self.timers._pop(end)) is not None:
-            if due[0] > self.now:
-                self.now = due[0]
+        began = False
+        while self.timers._actions and (due := self.timers._pop(end)) is not None:
+            if due[0] > self.now or not began:
+                self.now, began = due[0], True
                 self._work.allow()
             self._work.add(due[1])
             self._work.drain()

@@ -40,6 +40,15 @@ class Alarm:
         self._action = None
 
 
+class _NoLine:
+    """Stands in for an agent's line until it is added to a simulation."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        raise RuntimeError("an agent can act only from its `start` on")
+
+
 class Agent:
     """Subclass it, and write any of `start`, `on_report` and `on_feed`.
 
@@ -48,6 +57,8 @@ class Agent:
 
     capacity: str = "firm"  # of the orders that `buy`, `sell` and `respond` send
     is_broker: bool = False  # if so, a command that names no firm is not put in the agent's name
+
+    _line: "Line" = _NoLine()  # type: ignore[assignment]
 
     def start(self) -> None:
         """Called once, as the agent joins the market."""
@@ -77,16 +88,19 @@ class Agent:
     @property
     def orders(self) -> Mapping[str, WorkingOrder]:
         """By id: those that it has sent, and has not heard the end of."""
+        self._line.read()
         return self._line.orders
 
     @property
     def positions(self) -> Mapping[str, int]:
         """By series: bought less sold. It is 0 for a series that it has not traded."""
+        self._line.read()
         return self._line.account.positions
 
     @property
     def cash(self) -> int:
         """Received less paid, in the units of a price."""
+        self._line.read()
         return self._line.account.cash
 
     @property
@@ -131,11 +145,11 @@ class Agent:
         return self._order(auction.series, auction.side.opposite, qty, price, words)
 
     def cancel(self, id: str) -> None:
-        self._line.send(vk.Cancel(id))
+        self._line.dispatch(vk.Cancel(id))
 
     def replace(self, id: str, qty: int, price: vk.Price | str | None) -> None:
         """`qty` is the new total, fills included."""
-        self._line.send(vk.Replace(id, qty, _price(price)))
+        self._line.dispatch(vk.Replace(id, qty, _price(price)))
 
     def after(self, delay: Time, action: Callable[[], object]) -> Alarm:
         return self._line.set(nanoseconds(delay), Alarm(action, 0))
@@ -152,19 +166,10 @@ class Agent:
         line = self._line
         if words:
             words = {name.replace("_", "-"): value for name, value in words.items()}
-        terms = side, qty, price if type(price) is int else _price(price)
-        line.send(vk.NewOrder(id := line.new_id(), series, *terms, line.name, self.capacity, words))
+        id, limit = line.new_id(), price if type(price) is int else _price(price)
+        line.dispatch(vk.NewOrder(id, series, side, qty, limit, line.name, self.capacity, words))
+        line.orders[id] = WorkingOrder(id, series, side, qty, limit)
         return id
-
-    if TYPE_CHECKING:
-        _line: "Line"
-    else:
-
-        def __getattr__(self, name):
-            """`_line` is missing until the agent is added, and each property then fails with it."""
-            if name == "_line":
-                raise RuntimeError(f"{type(self).__name__} can act only from its `start` on")
-            return object.__getattribute__(self, name)
 
 
 def _price(price: vk.Price | str | None) -> vk.Price | None:

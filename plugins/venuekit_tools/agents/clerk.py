@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
-from attrs import define, evolve
+from attrs import define
 
 import venuekit as vk
 from venuekit_tools.agents.agent import WorkingOrder
 from venuekit_tools.agents.line import Line, Report
 
 
-@define(eq=False)
+@define(eq=False, weakref_slot=False)
 class OrderRecord:
     line: Line
     time: int
@@ -42,6 +42,7 @@ class Clerk:
         self._handlers: dict[type, Callable[[Any], None]] = {
             vk.Accepted: self._accepted,
             vk.Rejected: self._rejected,
+            vk.Rested: self._rested,
             vk.Traded: self._traded,
             vk.Cancelled: self._cancelled,
             vk.Replaced: self._resized,
@@ -55,14 +56,15 @@ class Clerk:
     def close(self) -> None:
         """The command is over."""
         self.sender = self.command = None
-        for record in self._ended:
-            if self.live.get(record.id) is record:
+        while self._ended:
+            if self.live.get((record := self._ended.pop()).id) is record:
                 del self.live[record.id]
-        self._ended.clear()
 
     def tell(self, line: Line | None, event: vk.Event, more: object = None) -> None:
-        if line is not None:
-            self.reports.setdefault(line, []).append((event, more))
+        if line in self.reports:
+            self.reports[line].append((event, more))
+        elif line is not None:
+            self.reports[line] = [(event, more)]
 
     def _observe(self, event: vk.Event) -> None:
         self._handlers.get(type(event), self._other)(event)
@@ -80,6 +82,11 @@ class Clerk:
         if self._recording:
             self.orders.append(record)
         self.tell(line, event, WorkingOrder(*terms, 0, True))
+
+    def _rested(self, event: vk.Rested) -> None:
+        """It tells an agent nothing that `orders` keeps, so it goes only to one that listens."""
+        if (record := self.live.get(event.id)) is not None and record.line.hears_reports:
+            self.tell(record.line, event)
 
     def _rejected(self, event: vk.Rejected) -> None:
         """A refusal is its sender's, even if the id is that of someone else's order."""
@@ -101,10 +108,12 @@ class Clerk:
         if buyer is seller:
             self.tell(buyer, trade, multiplier)
             return
+        terms = trade.time, trade.series, trade.qty, trade.price
+        rest = trade.taker, trade.market, trade.rules
         if buyer is not None:
-            self.tell(buyer, evolve(trade, sell=None), multiplier)
+            self.tell(buyer, vk.Traded(*terms, trade.buy, None, *rest), multiplier)
         if seller is not None:
-            self.tell(seller, evolve(trade, buy=None), multiplier)
+            self.tell(seller, vk.Traded(*terms, None, trade.sell, *rest), multiplier)
 
     def _fill(self, trade: vk.Traded, id: str | None, side: int, multiplier: int) -> Line | None:
         if id is None or (record := self.live.get(id)) is None:

@@ -12,6 +12,8 @@ Latency: TypeAlias = Time | Callable[[Random], float]
 
 
 def nanoseconds(time: Time) -> int:
+    if type(time) is int and time >= 0:
+        return time
     if isinstance(time, str):
         return vk.duration(time)
     if isinstance(time, float | bool) or time < 0:

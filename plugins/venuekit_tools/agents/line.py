@@ -1,7 +1,8 @@
 """An agent's line to the venue: what travels each way, and what has reached the agent so far."""
 
+from collections import deque
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from random import Random
 from typing import TYPE_CHECKING, Any
 
@@ -37,9 +38,12 @@ class Line:
         self.account = Account()  # as it knows it
         self.settled = Account()  # as the venue does
         self.follows_feed = type(agent).on_feed is not Agent.on_feed
+        self.hears_reports = type(agent).on_report is not Agent.on_report
+        self.unread: deque[tuple[int, Packet]] = deque()  # each with the time of its arrival
         self.seen = 0  # its place on the tape
         self._simulation = simulation
         self._outward = outward
+        self._arrive = partial(simulation._arrive, self)
         self._last_out = self._last_in = 0  # nothing overtakes on a line
         self._looked = -1
         self._depth: vk.feed.Depth | None = None
@@ -58,9 +62,12 @@ class Line:
     def look(self) -> int:
         """Its place on the tape. One that does not follow each message catches up as it looks."""
         now = self.agenda.now
+        if self.unread:
+            self.read()
         if not self.follows_feed and (self._looked != now or self.inward.fixed == 0):
             self._looked = now
-            self.seen = max(self.seen, self.tape.place_at(now - self.inward.draw()))
+            if (place := self.tape.place_at(now - self.inward.draw())) > self.seen:
+                self.seen = place
         return self.seen
 
     def depth(self) -> vk.feed.Depth:
@@ -75,12 +82,17 @@ class Line:
                 self._depth.update(message)
             self._depth_seen = self.seen
 
-    def send(self, command: Any) -> None:
+    def send(self, command: object) -> None:
+        if self.unread:
+            self.read()
+        self.dispatch(self._checked(command))
+
+    def dispatch(self, command: vk.Command) -> None:
+        """Send a command that is known to be in order."""
         self._count()
-        if type(command) is not vk.Cancel:
-            command = self._checked(command)
-        self._last_out = arrival = max(self._last_out, self.agenda.now + self._outward.draw())
-        self.agenda.add(arrival, MESSAGE, self._arrive, command)
+        if (arrival := self.agenda.now + self._outward.draw()) > self._last_out:
+            self._last_out = arrival
+        self.agenda.add(self._last_out, MESSAGE, self._arrive, command)
 
     def set(self, delay: int, alarm: Alarm) -> Alarm:
         self._count()
@@ -88,8 +100,19 @@ class Line:
         return alarm
 
     def post(self, packet: Packet) -> None:
-        self._last_in = arrival = max(self._last_in, self.agenda.now + self.inward.draw())
-        self.agenda.add(arrival, MESSAGE, self._deliver, packet)
+        if (arrival := self.agenda.now + self.inward.draw()) < self._last_in:
+            arrival = self._last_in
+        self._last_in = arrival
+        if self.hears_reports or self.follows_feed:
+            self.agenda.add(arrival, MESSAGE, self._deliver, packet)
+        else:
+            self.unread.append((arrival, packet))
+
+    def read(self) -> None:
+        """An agent that need not be woken by its reports takes them in when it next asks."""
+        unread, now = self.unread, self.agenda.now
+        while unread and unread[0][0] <= now:
+            self._deliver(unread.popleft()[1])
 
     def call(self, action: Callable[..., object], *arguments: object) -> None:
         """Run the agent's own code."""
@@ -130,16 +153,14 @@ class Line:
                 f"it has sent or set over {self._simulation.flood:,} commands or timers {when}"
             )
 
-    def _arrive(self, command: vk.Command) -> None:
-        self._simulation._arrive(self, command)
-
     def _ring(self, alarm: Alarm) -> None:
-        if alarm._action is not None:
-            self.call(self._sound, alarm, alarm._action)
+        if alarm._action is not None and alarm._period:
+            self.call(self._repeat, alarm, alarm._action)
+        elif alarm._action is not None:
+            self.call(alarm._action)
 
-    def _sound(self, alarm: Alarm, action: Callable[[], object]) -> None:
-        if alarm._period:
-            self.set(alarm._period, alarm)
+    def _repeat(self, alarm: Alarm, action: Callable[[], object]) -> None:
+        self.set(alarm._period, alarm)
         action()
 
     def _deliver(self, packet: Packet) -> None:
@@ -149,7 +170,7 @@ class Line:
             self.seen = place
         for event, more in reports:
             self._learn(event, more)
-        if type(self.agent).on_report is not Agent.on_report:
+        if self.hears_reports:
             for event, _ in reports:
                 self.call(self.agent.on_report, event)
         for message in messages:

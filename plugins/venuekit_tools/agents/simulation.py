@@ -1,5 +1,6 @@
 """A venue and its agents, on one clock."""
 
+import gc
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -123,11 +124,14 @@ class Simulation:
     @contextmanager
     def watching(self) -> Iterator[None]:
         """Stop an agent that does not return. Put it round many short waits, to set it up once."""
-        self._watched = True
+        self._watched, thresholds = True, gc.get_threshold()
         try:
+            # The records only grow, and collecting them so often would take a quarter of the time.
+            gc.set_threshold(thresholds[0] and max(thresholds[0], 50_000))
             with watching(lambda: self._calls if self._in_agent else None, self.patience):
                 yield
         finally:
+            gc.set_threshold(*thresholds)
             self._watched = False
 
     def results(self, marks: Mapping[str, vk.Price] | None = None) -> Results:
@@ -187,7 +191,7 @@ class Simulation:
             id = self._auctions.get(command.instructions["auction"], "ended")
             command = evolve(command, instructions={**command.instructions, "auction": id})
         clerk.sender, clerk.command = line, command
-        self._execute(command)
+        self._publish(self._apply(command))
 
     def _execute(self, command: vk.Command) -> list[vk.Event]:
         if self._clerk.command is None and not isinstance(command, vk.Wait):
@@ -209,7 +213,7 @@ class Simulation:
             for line, reports in clerk.reports.items():
                 line.post((reports, (), tape.end))
             clerk.reports.clear()
-        if len(tape) > self._tape_limit:
+        if tape.end > self._tape_limit:
             self._shorten_tape()
 
     def _note_auctions(self, events: list[vk.Event], messages: list[vk.feed.Message]) -> None:
@@ -229,9 +233,10 @@ class Simulation:
         slowest = max((line.inward.longest for line in self._lines.values()), default=0)
         place = self._tape.place_at(self.now - slowest - _TAPE_SPAN)
         for line in self._lines.values():
+            line.read()
             line.catch_up(place)
         self._tape.forget(place)
-        self._tape_limit = 2 * len(self._tape) + _TAPE_LENGTH
+        self._tape_limit = self._tape.end + len(self._tape) + _TAPE_LENGTH
 
 
 def _words(venue: vk.Venue) -> Iterator[str]:

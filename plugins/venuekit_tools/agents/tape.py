@@ -57,8 +57,7 @@ class Tape:
         self.end += len(messages)
         self._messages += messages
         self._times += [now] * len(messages)
-        changed = {self._note(message): None for message in messages}
-        for series in changed:
+        for series in dict.fromkeys(map(self._note, messages)):
             if series is not None:
                 self._quote(series, now)
         return messages
@@ -130,8 +129,16 @@ class Tape:
 
     def _quote(self, series: str, now: int) -> None:
         sides, quotes = self._books[series].sides, self.quotes[series]
-        high, low = sides[1].top, sides[-1].top
-        bid = None if high is None else vk.Interest(self._sizes[series, 1, high], high)
-        offer = None if low is None else vk.Interest(self._sizes[series, -1, low], low)
-        if (bid, offer) != quotes[-1][2:]:
+        _, _, old_bid, old_offer = quotes[-1]
+        bid = self._interest(series, 1, sides[1].top, old_bid)
+        offer = self._interest(series, -1, sides[-1].top, old_offer)
+        if bid is not old_bid or offer is not old_offer:
             quotes.append((self.end, now, bid, offer))
+
+    def _interest(
+        self, series: str, side: int, price: vk.Price | None, old: vk.Interest | None
+    ) -> vk.Interest | None:
+        if price is None:
+            return None
+        qty = self._sizes[series, side, price]
+        return old if old and old.price == price and old.qty == qty else vk.Interest(qty, price)
