@@ -81,11 +81,11 @@ class Times:
 
 
 def _days_between(first: str, day: str) -> int:
-    if not any(_readings(day)):
+    if not any(readings(day)):
         raise vk.InputError(f"the date {day!r} cannot be read; write it like 2019-06-03")
     gaps = {
         (later - earlier).days
-        for earlier, later in zip(_readings(first), _readings(day), strict=True)
+        for earlier, later in zip(readings(first), readings(day), strict=True)
         if earlier and later
     }
     if len(gaps) != 1:
@@ -93,7 +93,7 @@ def _days_between(first: str, day: str) -> int:
     return gaps.pop()
 
 
-def _readings(day: str) -> list[date | None]:
+def readings(day: str) -> list[date | None]:
     """The date if the month comes before the day, and if it comes after."""
     if match := _YEAR_FIRST.fullmatch(day):
         return [_date(*map(int, match.groups()))] * 2

@@ -88,7 +88,7 @@ def test_ignored_columns_and_rejected_orders_are_counted(cli):
 @pytest.mark.parametrize(
     ("text", "problem"),
     [
-        (FIRST + "2,new,B,XYZ,bid,5,1.10,", "3: unknown side 'bid'"),
+        (FIRST + "2,new,B,XYZ,bye,5,1.10,", "3: unknown side 'bye'"),
         (FIRST + "2,neww,B,XYZ,buy,5,1.10,", "3: unknown action 'neww'"),
         (FIRST + "2,,B,XYZ,buy,5,1.10,", "3: the action is empty"),
         (FIRST + "2,buy,B,XYZ,sell,5,1.10,", "3: the action and the side disagree"),
@@ -110,7 +110,7 @@ def test_ignored_columns_and_rejected_orders_are_counted(cli):
         ('id,side,qty,price,note\nA,b,1,1,"oops\nB,s,1,1,"x', "2: ',' expected after"),
         ('id,side,qty,price,note\nA,b,1,1,"a\nb"\nB,s,x,1,', "4: the quantity 'x'"),
         (FIRST.replace("instructions", "instrucions"), "1: is the column 'instrucions' the"),
-        (FIRST.replace("time", "Time (ms)"), "1: is the column 'Time (ms)' the time?"),
+        (FIRST.replace("time", "timee"), "1: is the column 'timee' the time?"),
         (FIRST.replace("instructions", "Price"), "1: two columns are both headed price"),
         (FIRST.replace("price", "cost"), "1: no column is headed price"),
     ],
