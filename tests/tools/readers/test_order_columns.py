@@ -9,9 +9,9 @@ import venuekit as vk
 from venuekit_tools.readers.orders import OrderFile, series
 
 
-def play(text, **columns):
+def play(text, on="plain", **columns):
     """The reader, and each trade as `quantity@price buyer seller`. A slash ends a line."""
-    venue, trades = vk.Venue.load("plain"), []
+    venue, trades = vk.Venue.load(on), []
     reader = OrderFile("f.csv", venue)
     reader.columns = columns
 
@@ -65,6 +65,7 @@ def test_a_column_stops_the_second_trade(extra):
         ("note", "cancel", "", "market"),
         ("fee", "9.95", "9.95", "10.05"),
         ("status", "NEW", "FILLED", "NEW"),
+        ("direction", "inbound", "inbound", "outbound"),
         ("Unnamed: 0", "0", "1", "2"),
         ("sec_type", "OPT", "OPT", "OPT"),
         ("limit price", "10.00", "10.00", ""),
@@ -157,9 +158,12 @@ def test_the_usual_spellings_give_one_trade(text):
     assert play(text)[1] == ONE
 
 
-def test_stops_and_icebergs_keep_their_instructions():
+def test_stops_and_icebergs_keep_their_instructions(tmp_path):
+    (venue := tmp_path / "v.toml").write_text('plugins = ["stop", "reserve"]\n')
     text = "id,side,type,price,qty,stop_price,display_qty / 1,b,stop limit,11,5,10.50,0 / "
-    orders = play(text + "2,b,STOP,,5,12,0 / 3,s,iceberg,13,9,0,2")[0].venue.exchange.orders
+    orders = play(text + "2,b,STOP,,5,12,0 / 3,s,iceberg,13,9,0,2", str(venue))[
+        0
+    ].venue.exchange.orders
     assert [(order.limit, dict(order.instructions)) for order in orders.values()] == [
         (vk.price("11"), {"stop": vk.price("10.50")}),
         (None, {"stop": vk.price("12")}),

@@ -34,6 +34,7 @@ class Columns:
             column.meaning = self._by_heading(column)
         self._settle_dates()
         self._settle_options()
+        self._settle_spares()
         for meaning in dict.fromkeys(column.meaning for column in self.all):
             if meaning not in ("", headings.IGNORE, *_WORDED):
                 self._settle_rivals(meaning, rows)
@@ -151,6 +152,15 @@ class Columns:
         if not self._with("strike") and not self._with("put-call"):
             for column in self._with("expiry"):
                 column.meaning = column.meaning if column.given else ""
+
+    def _settle_spares(self) -> None:
+        """Beside a `side`, a `direction` that holds no sides is something else. So for actions."""
+        for meaning in ("action", "side"):
+            for column in sorted(self._with(meaning), key=lambda c: headings.rank(c.heading))[1:]:
+                known = {*spellings.CODES[meaning], *spellings.FIX_ACTIONS, *column.codes}
+                is_read = (spellings.facts(v) or spellings.code(v) in known for v in column.values)
+                if not column.given and not any(is_read):
+                    column.meaning = ""
 
     def _settle_rivals(self, meaning: str, rows: Rows) -> None:
         """Leave one column with this meaning."""

@@ -103,10 +103,11 @@ def is_header(cells: list[str], given: Mapping[str, str] | None = None) -> bool:
 
 def by_hand(pairs: Mapping[str, str], header: list[str], words: Iterable[str]) -> dict[int, str]:
     """Each place in the header that --column names, with its meaning as the user typed it."""
-    words, keys, found = list(words), list(map(key, header)), {}
+    words, keys = list(words), list(map(key, header))
+    found: dict[int, str] = {}
     for heading, meant in pairs.items():
         ways = [way for way in ((heading, meant), (meant, heading)) if key(way[0]) in keys]
-        if not ways:
+        if key(heading) not in keys and not (ways and resolve(heading, words)):
             have = ", ".join(cell[:40] for cell in header[:30])
             raise vk.InputError(f"--column: no column is headed {heading!r}; there are {have}")
         if (way := next((way for way in ways if resolve(way[1], words)), None)) is None:
