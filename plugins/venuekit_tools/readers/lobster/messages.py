@@ -1,0 +1,129 @@
+"""A message file's rows: time, type, order id, size, price times 10,000, and direction."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import chain
+from typing import TypeAlias
+
+import venuekit as vk
+from venuekit_tools.readers import numbers, table, times
+from venuekit_tools.readers.reader import take_head
+
+ADD, REDUCE, DELETE, EXECUTE, HIDDEN, CROSS, HALT = range(1, 8)
+
+# The line's number, then the six fields, with the time in nanoseconds.
+Message: TypeAlias = tuple[int, int, int, int, int, int, int]
+
+NUMBER = re.compile(r"[-+\N{MINUS SIGN}]?\d[\d.,' \xa0\u202f]*(?:[eE][-+]?\d+)?")
+
+_USUAL = [0, 1, 2, 3, 4, 5]
+_HEADINGS = (
+    ("time", "timestamp", "seconds"),
+    ("type", "eventtype", "event", "messagetype"),
+    ("orderid", "id", "order"),
+    ("size", "quantity", "qty", "shares", "volume"),
+    ("price",),
+    ("direction", "side", "tradedirection"),
+)
+
+
+def are_in(head: Sequence[str]) -> bool:
+    """Six numbers are not enough, since an order file may be all numbers too."""
+    if (separator := table.find_separator(head, _has_six_numbers)) is None:
+        return False
+    columns, headed, terms = _USUAL, False, []
+    for cells in (table.split(line, separator) for line in head):
+        if not _is_heading(cells):
+            with suppress(vk.InputError, IndexError):
+                terms.append([numbers.whole(cells[columns[at]], "") for at in (1, 5)])
+        elif not terms:
+            try:
+                found = _columns(cells)
+            except vk.InputError:
+                return any(table.key(cell) in _HEADINGS[1] for cell in cells)
+            columns, headed = found or columns, headed or found is not None
+    if headed and any(kind <= EXECUTE and direction in (0, 2) for kind, direction in terms):
+        return False
+    return any(ADD <= kind <= HALT and abs(direction) == 1 for kind, direction in terms)
+
+
+def read(lines: Iterable[str], name: str) -> Iterator[Message]:
+    lines = iter(lines)
+    head = take_head(lines)
+    separator = table.find_separator(head, _has_six_numbers) or ","
+    columns, started, usual = _USUAL, False, False
+    for number, line in enumerate(chain(head, lines), 1):
+        if usual:  # a row as LOBSTER writes it needs none of the tolerance below
+            try:
+                time, kind, id, size, price, direction = line.split(separator)[:6]
+                seconds, _, fraction = time.partition(".")
+                if 0 < len(seconds) < 6 and (seconds + fraction).isdigit():
+                    now = int(seconds + fraction[:9].ljust(9, "0"))
+                    yield number, now, int(kind), int(id), int(size), int(price), int(direction)
+                    continue
+            except ValueError:
+                pass
+        cells = table.split(line, separator)
+        if line.lstrip().startswith("#") or not (any(cells) or (line.strip() and not cells)):
+            continue
+        try:
+            if not started and _is_heading(cells):
+                columns = _columns(cells) or columns
+                continue
+            started, usual = True, columns == _USUAL
+            yield _parse(number, cells, columns)
+        except vk.InputError as error:
+            raise error.at(name, number) from None
+
+
+def is_pandas_heading(cells: list[str]) -> bool:
+    """pandas numbers unnamed columns from 0, after an empty heading for any index."""
+    named = cells[1:] if cells[:1] == [""] else cells
+    return len(named) > 3 and named == [str(at) for at in range(len(named))]
+
+
+def _has_six_numbers(cells: list[str]) -> bool:
+    return len(cells) >= 6 and all(NUMBER.fullmatch(cell) for cell in cells[:6])
+
+
+def _is_heading(cells: list[str]) -> bool:
+    """Titles and headings stand above the first message, and are mostly words."""
+    if is_pandas_heading(cells):
+        return True
+    if sum(map(bool, cells)) > 1 and cells[0][:1].isdigit():
+        return False
+    return sum(bool(NUMBER.fullmatch(cell)) for cell in cells) <= 2
+
+
+def _columns(cells: list[str]) -> list[int] | None:
+    """Where each of the six fields is, if this is a row of headings."""
+    if is_pandas_heading(cells):
+        return [cells.index("0") + at for at in _USUAL]
+    keys = [table.key(cell) for cell in cells]
+    found = [next((keys.index(name) for name in names if name in keys), -1) for names in _HEADINGS]
+    if -1 not in found:
+        return found
+    if found.count(-1) < 4 and any(at not in (-1, usual) for usual, at in enumerate(found)):
+        missing = _HEADINGS[found.index(-1)][0]
+        raise vk.InputError(f"the columns are not in the usual order, and none is headed {missing}")
+    return None
+
+
+def _parse(number: int, cells: list[str], columns: list[int]) -> Message:
+    if len(cells) <= max(columns):
+        raise vk.InputError(f"a message has six columns, and this row has {len(cells)}")
+    time, kind, id, size, price, direction = (cells[column] for column in columns)
+    point = max(time.rfind("."), time.rfind(","))
+    mark = time[point] if point >= 0 else None
+    if (now := times.seconds(time)) is None:
+        raise vk.InputError(f"the time {time[:40]!r} is not in seconds after midnight")
+    return (
+        number,
+        now,
+        numbers.whole(kind, "type"),
+        numbers.whole(id, "order id", mark),
+        numbers.whole(size, "size", mark),
+        numbers.whole(price, "price", mark),
+        numbers.whole(direction, "direction"),
+    )
