@@ -9,6 +9,7 @@ from paths import MARKET_DATA
 from support import SAVED_AS
 
 HOUR = MARKET_DATA / "lobster/AAPL_2012-06-21_34200000_37800000_message_50.csv"
+DAY = MARKET_DATA / "lobster/AMZN_2012-06-21_34200000_57600000_message_1.csv"
 
 FLOW = """\
 34200.1,1,11,10,1000000,1
@@ -30,6 +31,7 @@ SUMMARY = {
     "reproduced": 2,
     "hidden": 1,
     "unknown": 1,
+    "evicted": 0,
 }
 ADD = "1.0,1,11,10,1000000,1\n"
 
@@ -65,8 +67,13 @@ def backwards(text):
         ),
         "My export\nTime,Type,Order ID,Size,Price,Direction\n" + FLOW,
         backwards("time,type,id,size,price,side\n" + FLOW),
+        "0,1,2,3,4,5\n" + FLOW,
+        ",0,1,2,3,4,5\n" + "".join(f"{n},{row}\n" for n, row in enumerate(FLOW.split())),
     ],
-    ids=["semicolons", "tabs", "spaced", "thousands", "extra", "numpy", "headings", "reordered"],
+    ids=[
+        *("semicolons", "tabs", "spaced", "thousands", "extra", "numpy", "headings", "reordered"),
+        *("pandas", "pandas-index"),
+    ],
 )
 def test_it_reads_what_a_spreadsheet_makes_of_it(replay, text):
     assert replay(text) == replay(FLOW)
@@ -76,11 +83,11 @@ def test_it_reads_what_a_spreadsheet_makes_of_it(replay, text):
     ("rows", "expected"),
     [
         ("2,1,12,10,1000000,1\n3,4,12,5,1000000,1", {"trades": 1, "reproduced": 0}),
-        ("2,4,11,12,1000000,1", {"volume": 10, "reproduced": 0}),
-        ("2,4,99,5,1000000,1", {"trades": 0, "executions": 1, "unknown": 1}),
-        ("2,4,11,4,1000000,1\n3,2,11,1,1000000,1\n4,1,12,9,1000000,-1", {"volume": 9}),
+        ("2,4,11,12,1000000,1", {"trades": 1, "volume": 12, "reproduced": 0}),
+        ("2,4,99,5,1000000,1", {"volume": 5, "reproduced": 0, "unknown": 1}),
+        ("2,4,11,4,1000000,1\n3,2,11,1,1000000,1\n4,4,11,5,1000000,1", {"reproduced": 2}),
         ("2,3,11,10,1000000,1\n3,1,12,9,1000000,-1", {"trades": 0}),
-        ("2,7,0,0,-1,-1\n3,1,12,1,1,1\n4,7,0,0,1,-1\n5,1,13,1,1,-1", {"rejected": 1, "trades": 1}),
+        ("2,7,0,0,-1,-1\n3,1,12,1,1,1\n4,7,0,0,1,-1\n5,1,13,1,1,-1", {"evicted": 2, "trades": 0}),
     ],
     ids=["other-order", "other-size", "never-added", "reduce-after-fill", "delete", "halt"],
 )
@@ -132,4 +139,12 @@ def test_naming_the_format_does_not_make_another_file_pass(cli):
 def test_a_real_hour_is_reproduced_as_well_as_price_and_time_allow(cli):
     summary = json.loads(cli("replay", str(HOUR), "--venue", "plain", "--json").stdout)
     assert (summary["messages"], summary["executions"]) == (91_997, 4_067)
-    assert summary["reproduced"] >= 3_984
+    assert summary["reproduced"] >= 4_030
+    assert (summary["trades"], summary["volume"], summary["warnings"]) == (4_067, 350_494, [])
+
+
+@pytest.mark.skipif(not DAY.exists(), reason=f"LOBSTER's AMZN sample is not in {DAY.parent}")
+def test_a_real_day_of_one_level_trades_only_what_really_traded(cli):
+    summary = json.loads(cli("replay", str(DAY), "--json").stdout)
+    assert (summary["trades"], summary["volume"]) == (8_974, 613_248)
+    assert "shallow" in summary["warnings"][0]

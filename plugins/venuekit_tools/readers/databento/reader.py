@@ -99,6 +99,8 @@ class Databento(Reader):
         if not fills:
             self.counts["hidden"] += 1
             return
+        if len(fills) > 1:
+            fills = _oldest_first(instrument, fills)
         known = [book.orders.get(instrument.id(fill)) for fill in fills]
         sides = [o.side if o else fill.side for o, fill in zip(known, fills, strict=True)]
         if first.action == "T" and first.side is None and len(set(sides) - {None}) != 1:
@@ -111,6 +113,18 @@ class Databento(Reader):
             book.execute(instrument.id(fill), side, *_terms(fill))
             if order is not None:
                 instrument.filled[order.id] += fill.size
+
+
+def _oldest_first(instrument: _Instrument, fills: list[Record]) -> list[Record]:
+    """One trade's fills happen at once, and CME does not list them in the order of its queue."""
+    book = instrument.book
+    orders = [book.orders.get(instrument.id(fill)) for fill in fills]
+    levels = {(order.side, order.price) for order in orders if order is not None}
+    if len(levels) != 1:
+        return fills
+    ((side, price),) = levels
+    places = {id: place for place, id in enumerate(book.levels[side][price])}
+    return sorted(fills, key=lambda fill: places.get(instrument.id(fill), len(places)))
 
 
 def _change(instrument: _Instrument, record: Record) -> None:
@@ -142,7 +156,7 @@ def _events(rows: Iterable[Record]) -> Iterator[list[Record]]:
     """Each record alone, except that a trade comes with the rest of the exchange's event."""
     event: list[Record] = []
     for record in rows:
-        if event and (record.action == "F" and event[-1].action in "TF"):
+        if event and record.action == "F" and event[-1].action in "TF":
             ended = record.instrument != event[0].instrument
         else:
             ended = bool(event) and (

@@ -31,7 +31,9 @@ class Lobster(Reader):
         lines = iter(lines)
         head = take_head(lines)
         if orderbook.is_one(self.name, head):
-            raise vk.InputError("this is a LOBSTER orderbook file; give the message file", self.name)
+            raise vk.InputError(
+                "this is a LOBSTER orderbook file; give the message file", self.name
+            )
         ticker = re.match(r"[A-Za-z][A-Za-z.]*(?=_\d{4}-)", PurePath(self.name).name)
         series = ticker[0].upper() if ticker else "LOBSTER"
         self.counts.update(dict.fromkeys(COUNTS, 0))

@@ -47,6 +47,7 @@ class RecordedBook:
         self._counts, self._partial = counts, partial
         self._waiting: dict[str, RecordedOrder] = {}
         self._paused = False
+        self._may_release = False  # whether a waiting order may have ceased to cross
 
     def add(
         self, id: str, side: vk.Side, size: int, price: vk.Price, stand_in: bool = False
@@ -131,6 +132,7 @@ class RecordedBook:
             self._shrink(order, size)
             if live is not None and id in self.orders and id not in self._live:
                 self._waiting[id] = order  # it gave way to a stand-in, and some of it is left
+                self._may_release = True
         self._release()
 
     def cross(self, size: int, price: vk.Price) -> None:
@@ -149,6 +151,7 @@ class RecordedBook:
             for event in self._apply(vk.SetState(wanted, self._book.symbol)):
                 if isinstance(event, vk.Cancelled) and event.id in self.orders:
                     self._waiting[event.id] = self.orders[event.id]
+        self._may_release = True
         self._release()
 
     def pause(self) -> None:
@@ -194,8 +197,9 @@ class RecordedBook:
             self.evict(order)
 
     def _release(self) -> None:
-        if self._paused:
+        if self._paused or not self._may_release:
             return
+        self._may_release = False
         for order in list(self._waiting.values()):
             if not self._crosses(order):
                 del self._waiting[order.id]
@@ -227,5 +231,6 @@ class RecordedBook:
         del self.orders[order.id], level[order.id]
         if not level:
             del levels[order.price]
+            self._may_release = True
         if self._waiting:
             self._waiting.pop(order.id, None)
