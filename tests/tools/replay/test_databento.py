@@ -176,8 +176,9 @@ def test_a_snapshot_rests_even_if_nothing_follows():
         (mbo("A B 10 5 1").replace(",128,", ",64,"), "day:2: this record's flags say"),
         (mbo(FLOW).replace("08:00:02", "07:00:02"), "day:4: the time 2025-01-02T07:00:02"),
         (mbo(FLOW).replace("2025-01-02T08:00:00.000000000Z", "1.7358E+18"), "day:2: the time"),
+        (mbo(FLOW).replace("2025-01-02T08:00:00.000000000Z", "#VALUE!"), "day:2: the time"),
     ],
-    ids=["schema", "action", "side", "fine", "short", "levels", "backwards", "rounded"],
+    ids=["schema", "action", "side", "fine", "short", "levels", "backwards", "rounded", "error"],
 )
 def test_a_bad_file_is_refused_with_its_place(cli, write, text, problem):
     assert problem in cli("replay", write("day", text), status=2).stderr

@@ -121,6 +121,7 @@ def test_a_terminal_gets_a_progress_bar(on_terminal, write):
         (ADD + "2,1,12,0,1,1", "f.csv:2: the size and price must be positive"),
         (ADD + "2,1,12,1,1,0", "f.csv:2: the size and price must be positive"),
         (ADD + "0.5,1,12,1,1,1", "f.csv:2: the time 0.5 is earlier"),
+        (ADD + "#VALUE!,1,12,1,1,1", "f.csv:2: the time '#VALUE!'"),
         ("nan,1,12,1,1,1\n" + ADD, "f.csv:1: the time 'nan'"),
         ("1,1,1.61E+07,1,1,1", "f.csv:1: the order id '1.61E+07' is not a whole number"),
         ("time,type,id,price,amount,side\n" + ADD, "f.csv:1: the columns are not in the usual"),

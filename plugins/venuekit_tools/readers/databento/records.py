@@ -52,7 +52,7 @@ def read(lines: Iterable[str], name: str) -> Iterator[Record]:
     parser = None
     for number, cells in table.rows(lines, name, is_heading):
         try:
-            if cells[0].startswith("#"):
+            if cells[0].startswith("#") and len(cells) < len(_NEEDED):  # a comment, not #VALUE!
                 continue
             if parser is None:
                 parser = _Parser(cells) if is_heading(cells) else None
@@ -73,6 +73,7 @@ class _Parser:
             raise vk.InputError(problem)
         self._width = 1 + max(at for at, key in enumerate(self._keys) if key)
         self._times = times.Times()
+        self._numbers = numbers.Numbers()
         self._midnight: int | None = None
         self._stamp: str | None = None
         self._time = 0
@@ -131,10 +132,8 @@ class _Parser:
         text = cell
         if not _DECIMAL.fullmatch(text):
             text = numbers.plain(cell)
-            if not re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text):  # which could be thousands
-                text = text.replace(",", ".")
-            if not _DECIMAL.fullmatch(text):
-                raise vk.InputError(f"the price {cell[:40]!r} is not a plain number")
+        if not _DECIMAL.fullmatch(text):  # a spreadsheet has dressed it
+            return self._numbers.price(cell)
         value = Decimal(text)
         if self._raw_prices is None and value:
             self._raw_prices = abs(value) * vk.price("1") > vk.MAX_PRICE or (

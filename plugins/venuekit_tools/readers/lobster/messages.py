@@ -36,12 +36,13 @@ def are_in(head: Sequence[str]) -> bool:
     for cells in (table.split(line, separator) for line in head):
         if not _is_heading(cells):
             with suppress(vk.InputError, IndexError):
-                terms.append([numbers.whole(cells[columns[at]], "") for at in (1, 5)])
+                if all(NUMBER.fullmatch(cells[column]) for column in columns):
+                    terms.append([numbers.whole(cells[columns[at]], "") for at in (1, 5)])
         elif not terms:
             try:
                 found = _columns(cells)
             except vk.InputError:
-                return any(table.key(cell) in _HEADINGS[1] for cell in cells)
+                return all(table.key(cells[at]) in _HEADINGS[at] for at in (0, 1, 2))
             columns, headed = found or columns, headed or found is not None
     if headed and any(kind <= EXECUTE and direction in (0, 2) for kind, direction in terms):
         return False
@@ -65,7 +66,9 @@ def read(lines: Iterable[str], name: str) -> Iterator[Message]:
             except ValueError:
                 pass
         cells = table.split(line, separator)
-        if line.lstrip().startswith("#") or not (any(cells) or (line.strip() and not cells)):
+        if not line.strip() or (cells and not any(cells)):
+            continue
+        if line.lstrip().startswith("#") and _is_heading(cells):  # a comment, and not #VALUE!
             continue
         try:
             if not started and _is_heading(cells):
@@ -84,7 +87,7 @@ def is_pandas_heading(cells: list[str]) -> bool:
 
 
 def _has_six_numbers(cells: list[str]) -> bool:
-    return len(cells) >= 6 and all(NUMBER.fullmatch(cell) for cell in cells[:6])
+    return sum(bool(NUMBER.fullmatch(cell)) for cell in cells) >= 6
 
 
 def _is_heading(cells: list[str]) -> bool:
