@@ -7,7 +7,8 @@ from typing import Any
 
 # At one instant, all that is on its way arrives before any timer rings. So an agent with no latency
 # has heard the answer to a command by the time that `after(0, ...)` calls it again.
-MESSAGE, ALARM = range(2)
+# An alarm has a later phase still, which is drawn so that no agent is always the first to wake.
+MESSAGE, START, ALARM = range(3)
 
 Item = tuple[int, int, int, Callable[[Any], None], Any]
 

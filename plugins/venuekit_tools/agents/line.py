@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from random import Random
 from typing import TYPE_CHECKING, Any
+from zlib import crc32
 
 from attrs import evolve
 
@@ -49,6 +50,7 @@ class Line:
         self._depth: vk.feed.Depth | None = None
         self._depth_seen: int | None = None
         self._ids = 0
+        self._lot = crc32(f"{simulation.seed}/{name}".encode(errors="replace"))
         self._window_ends = self._allowance = 0
 
     @cached_property
@@ -96,7 +98,8 @@ class Line:
 
     def set(self, delay: int, alarm: Alarm) -> Alarm:
         self._count()
-        self.agenda.add(self.agenda.now + delay, ALARM, self._ring, alarm)
+        time = self.agenda.now + delay
+        self.agenda.add(time, ALARM + (hash((self._lot, time)) & 0xFFFF), self._ring, alarm)
         return alarm
 
     def post(self, packet: Packet) -> None:

@@ -40,6 +40,7 @@ class Results:
         self._trades = list(clerk.trades)
         self._quotes = {series: list(quotes) for series, quotes in tape.quotes.items()}
         self._orders = list(map(_ORDER, clerk.orders))
+        self.counts: dict[str, int] = {}  # after a replay: its messages, executions and so on
         self.positions: list[Record] = []
         self.agents: list[Record] = []
         for line in lines:

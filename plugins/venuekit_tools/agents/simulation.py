@@ -1,6 +1,8 @@
 """A venue and its agents, on one clock."""
 
 import gc
+import os
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -12,14 +14,16 @@ from attrs import evolve
 
 import venuekit as vk
 from venuekit_plugins.auctions.auction import AuctionStarted
-from venuekit_tools.agents.agenda import Agenda
-from venuekit_tools.agents.agent import Agent, Alarm
+from venuekit_tools.agents.agenda import START, Agenda
+from venuekit_tools.agents.agent import Agent
 from venuekit_tools.agents.clerk import Clerk
 from venuekit_tools.agents.delays import Delay, Latency, Time, nanoseconds
 from venuekit_tools.agents.failures import watching
 from venuekit_tools.agents.line import Line
 from venuekit_tools.agents.results import Results
 from venuekit_tools.agents.tape import Tape
+from venuekit_tools.readers.playback import Playback
+from venuekit_tools.readers.reader import Reader
 
 A = TypeVar("A", bound=Agent)
 
@@ -91,7 +95,7 @@ class Simulation:
             raise vk.InputError(
                 f"an agent needs a name of its own, of 1 to 100 characters: {name!r}"
             )
-        outward, inward = latency if isinstance(latency, tuple) else (latency, latency)
+        outward, inward = latency if isinstance(latency, tuple | list) else (latency, latency)
         delays = Delay(outward, f"{self.seed}/{name}/out"), Delay(inward, f"{self.seed}/{name}/in")
         line = agent._line = Line(self, agent, name, *delays)
         self._lines[name] = self._clerk.firms[name] = line
@@ -102,6 +106,33 @@ class Simulation:
         """Let so much time pass. It may be called again, to go on."""
         self.apply(vk.Wait(nanoseconds(duration)))
         return self.results()
+
+    def replay(self, file: str | os.PathLike[str], format: str | None = None) -> Results:
+        """Run the agents inside any file that `venuekit replay` reads, from its first order on."""
+        path = os.fspath(file)
+        reader = self._play(Playback(path, path, format))
+        for warning in reader.warnings:
+            warnings.warn(f"{path}: {warning}", stacklevel=2)
+        results = self.results()
+        results.counts = dict(reader.counts)
+        return results
+
+    def _play(self, playback: Playback) -> Reader:
+        waiting, self._joining = self._joining, []
+
+        def apply(command: vk.Command) -> list[vk.Event]:
+            # A reader makes one real trade in several steps, and no agent may come between them.
+            is_step = isinstance(command, vk.Wait) and not command.duration
+            events = self._execute(command) if is_step else self.apply(command)
+            if waiting and hasattr(command, "qty"):
+                self._joining += waiting
+                waiting.clear()
+            return events
+
+        with self.watching():
+            reader = playback.play(self._venue, apply, among_agents=True)
+            self.apply(vk.Wait(0))
+        return reader
 
     def apply(self, command: vk.Command) -> list[vk.Event]:
         """Give the venue a command that is no agent's, at once. In a wait, the agents act.
@@ -170,7 +201,7 @@ class Simulation:
         """An agent starts with the market as it stands, as it would after logging on."""
         for line in self._joining:
             line.seen = self._tape.end
-            line.set(0, Alarm(line.agent.start, 0))
+            self._agenda.add(self.now, START, line.call, line.agent.start)
             if line.follows_feed:
                 self._followers.append(line)
         self._joining.clear()

@@ -25,6 +25,7 @@ class Reader(ABC):
     path: str | None = None  # of the file on disk, if it is one; `name` is only for messages
     columns: Mapping[str, str] = MappingProxyType({})  # from --column: each heading's meaning
     tick: vk.Price | None = None  # from --tick
+    among_agents: bool = False  # whether `apply` lets agents trade between its commands
     warnings: Sequence[str] = ()
 
     def __init__(self, name: str, venue: vk.Venue) -> None:

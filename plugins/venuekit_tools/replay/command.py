@@ -9,6 +9,7 @@ import click
 from attrs import evolve
 
 import venuekit as vk
+from venuekit_tools.agents.loading import AgentSpec
 from venuekit_tools.measures.comparison import short_names
 from venuekit_tools.measures.result import Result
 from venuekit_tools.output import trades
@@ -44,6 +45,10 @@ def _print(results: Sequence[Result], as_json: bool, rules: bool) -> None:
     help="Say what a column of an order file holds.",
 )
 @click.option("--tick", metavar="PRICE", help="The tick size of an order file's series.")
+@click.option(
+    "--agent", "agents", multiple=True, metavar="AGENT", help="Let this agent trade in the flow."
+)
+@click.option("--seed", type=int, default=0, help="For the agents. [default: 0]")
 @click.option("--json", "as_json", is_flag=True, help="Print the summary as one JSON object.")
 @click.option("--html", metavar="OUT", help="Write the charts and the comparison as one page.")
 @click.option("--trades", "trades_file", metavar="OUT", help="Write every trade as CSV.")
@@ -58,6 +63,8 @@ def replay(
     format: str | None,
     columns: tuple[str, ...],
     tick: str | None,
+    agents: tuple[str, ...],
+    seed: int,
     as_json: bool,
     html: str | None,
     trades_file: str | None,
@@ -86,7 +93,8 @@ def replay(
             Job(paths[file], "<stdin>" if file == "-" else file, *venue, format, check, bool(html))
             for file, venue in product(files, venues)
         ]
-        jobs = [evolve(job, columns=_mapped(columns), tick=_tick(tick)) for job in jobs]
+        specs, mapped = tuple(map(AgentSpec.parse, agents)), _mapped(columns)
+        jobs = [evolve(j, columns=mapped, tick=_tick(tick), agents=specs, seed=seed) for j in jobs]
         if rows:
             jobs = [evolve(job, trades=f"{rows}.{index}") for index, job in enumerate(jobs)]
         label = files[0] if len(files) == 1 else f"{len(files)} files"

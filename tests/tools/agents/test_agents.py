@@ -132,6 +132,15 @@ def test_equally_fast_followers_take_turns_at_being_first():
     assert 30 < first.positions["XYZ"] < 70
 
 
+def test_agents_that_wake_together_take_turns_at_being_first():
+    running = market()
+    running.add(Scripted(*((10 * n, f"sell S{n} 1@1.00") for n in range(100))))
+    steps = [(10 * n + 5, lambda agent: agent.buy("XYZ", 1, "1.00", tif="ioc")) for n in range(100)]
+    first, _ = (running.add(Scripted(*steps), latency="1ms") for _ in range(2))
+    running.run("2s")
+    assert 30 < first.positions["XYZ"] < 70
+
+
 def test_it_answers_an_auction_from_the_feed_and_a_spread_counts_in_its_legs():
     class Responder(Agent):
         def on_feed(self, message):

@@ -27,7 +27,8 @@ RULES = (
         "BATCH-3",
         vk.Source.ASSUMED,
         _PAPER,
-        "Better prices fill first, then earlier batches; orders of one batch share by size.",
+        "Better prices fill first, then earlier batches; orders of one batch share by size. "
+        "Odd contracts go to the larger order, and then to the earlier.",
     ),
 )
 

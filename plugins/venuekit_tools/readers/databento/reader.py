@@ -11,6 +11,7 @@ from venuekit_tools.readers.databento import records
 from venuekit_tools.readers.databento.records import LAST, SNAPSHOT, Record
 from venuekit_tools.readers.reader import Apply, Reader
 from venuekit_tools.readers.recorded.book import COUNTS, RecordedBook
+from venuekit_tools.readers.recorded.shared import book_for
 
 MAX_INSTRUMENTS = 50_000
 
@@ -85,7 +86,7 @@ class Databento(Reader):
         series = record.symbol
         if self.venue.exchange.find(series) is not None:
             series = ".".join([series, *record.instrument])
-        book = RecordedBook(self.venue, self._apply, series, self.counts, partial=False)
+        book = book_for(self, self._apply, series, partial=False)
         prefix = f"{series.replace(' ', '')}:" if self._instruments else ""
         instrument = self._instruments[record.instrument] = _Instrument(book, prefix)
         return instrument

@@ -11,6 +11,7 @@ from venuekit_tools.readers.lobster.messages import ADD, DELETE, EXECUTE, HALT, 
 from venuekit_tools.readers.reader import Apply, Reader, take_head
 from venuekit_tools.readers.recorded.book import COUNTS, RecordedBook
 from venuekit_tools.readers.recorded.depth import DepthCorrector
+from venuekit_tools.readers.recorded.shared import book_for
 
 _SIDES = {1: vk.Side.BUY, -1: vk.Side.SELL}
 _STATES = {-1: vk.State.HALTED, 0: vk.State.PREOPEN, 1: vk.State.OPEN}  # by the price column
@@ -37,7 +38,7 @@ class Lobster(Reader):
         ticker = re.match(r"[A-Za-z][A-Za-z.]*(?=_\d{4}-)", PurePath(self.name).name)
         series = ticker[0].upper() if ticker else "LOBSTER"
         self.counts.update(dict.fromkeys(COUNTS, 0))
-        book = RecordedBook(self.venue, apply, series, self.counts, partial=True)
+        book = book_for(self, apply, series, partial=True)
         path = orderbook.beside(self.path)
         guide = None if path is None else _OrderBookGuide(path, book)
         exchange, played = self.venue.exchange, 0

@@ -35,7 +35,7 @@ class RecordedBook:
     def __init__(
         self, venue: vk.Venue, apply: Apply, series: str, counts: Counter[str], *, partial: bool
     ) -> None:
-        apply(vk.ListSeries(series, _ANY_PRICE))
+        apply(vk.ListSeries(series, _ANY_PRICE, multiplier=1))
         if (book := venue.exchange.find(series)) is None:
             raise vk.InputError(f"the venue cannot list the symbol {series[:40]!r}")
         self.orders: dict[str, RecordedOrder] = {}
