@@ -1,32 +1,45 @@
 """The measures of several runs, as labelled rows of text."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import PurePath
-from typing import Any
 
 from attrs import frozen
 
-_COUNT = "{:,}".format
-_DOLLARS = "${:,.4f}".format
-_SHARE = "{:.1%}".format
+from venuekit_tools.measures.result import Result
+from venuekit_tools.measures.units import COUNT, MONEY, NUMBER, PRICE, SECONDS, SHARE, Unit
 
-_MEASURES: dict[str, tuple[str, Callable[[Any], str]]] = {
-    "executions": ("visible executions in the file", _COUNT),
-    "reproduced": ("reproduced: same order, same size", _COUNT),
-    "hidden": ("hidden executions and crosses, skipped", _COUNT),
-    "unknown": ("rows about orders never added", _COUNT),
-    "routed_volume": ("volume routed away", _COUNT),
-    "rejected": ("commands rejected", _COUNT),
-    "rejections": ("rejected", _COUNT),
-    "fill_rate": ("fill rate", _SHARE),
-    "quoted_spread": ("quoted spread", _DOLLARS),
-    "effective_spread": ("effective spread", _DOLLARS),
-    "price_improvement": ("price improvement", _DOLLARS),
-    "improved_share": ("volume that was improved", _SHARE),
-    "time_to_fill": ("time to fill", "{:,.3f}s".format),
-    "rules": ("rules fired", _COUNT),
+_MEASURES: dict[str, tuple[str, Unit]] = {
+    "executions": ("visible executions in the file", COUNT),
+    "reproduced": ("reproduced: same order, same size", COUNT),
+    "hidden": ("hidden executions and crosses, skipped", COUNT),
+    "unknown": ("rows about orders never added", COUNT),
+    "routed_volume": ("volume routed away", COUNT),
+    "rejected": ("commands rejected", COUNT),
+    "rejections": ("rejected", COUNT),
+    "fill_rate": ("fill rate", SHARE),
+    "quoted_spread": ("quoted spread", PRICE),
+    "effective_spread": ("effective spread", PRICE),
+    "price_improvement": ("price improvement", PRICE),
+    "improved_share": ("volume that was improved", SHARE),
+    "time_to_fill": ("time to fill", SECONDS),
+    "rules": ("rules fired", COUNT),
 }
+_OF_AGENTS = {
+    "profit": ("profit", MONEY),
+    "position": ("net position", COUNT),
+    "volume": ("contracts traded", COUNT),
+}
+AGENT_HEADINGS = [label for label, _ in _OF_AGENTS.values()]
+# A measure that is not the meter's has the unit of a word in its name.
+_UNITS = {"share": SHARE, "rate": SHARE, "spread": PRICE, "width": PRICE, "profit": MONEY}
+
+
+@frozen
+class Measure:
+    key: str
+    label: str
+    unit: Unit
 
 
 @frozen
@@ -36,7 +49,6 @@ class Row:
     key: str
     label: str
     cells: list[str]
-    values: list[float]
 
 
 def short_names(files: Iterable[str]) -> dict[str, str]:
@@ -46,23 +58,49 @@ def short_names(files: Iterable[str]) -> dict[str, str]:
     return {file: name if uses[name] == 1 else file for file, name in names.items()}
 
 
-def rows(summaries: Sequence[Mapping[str, Any]]) -> Iterator[Row]:
-    for key in dict.fromkeys(key for summary in summaries for key in summary):
-        label, write = _MEASURES.get(key, (key.replace("_", " "), _COUNT))
-        values = [summary.get(key) for summary in summaries]
-        tables = (
-            [value or {} for value in values] if any(isinstance(v, dict) for v in values) else None
-        )
-        if tables is None:
-            yield _row(key, label, values, write)
+def rows(runs: Sequence[Result]) -> Iterator[Row]:
+    for key in dict.fromkeys(key for run in runs for key in run.summary):
+        measure = _measure(key, runs[0].labels)
+        label, write = measure.label, measure.unit.write
+        values = [run.summary.get(key) for run in runs]
+        if not any(isinstance(value, dict) for value in values):
+            yield Row(key, label, list(map(write, values)))
             continue
         if key == "rules":
-            yield Row(key, label, [], [])
+            yield Row(key, label, [])
+        tables = [value or {} for value in values]
         for part in dict.fromkeys(part for table in tables for part in table):
             name = f"  {part}" if key == "rules" else f"{label}: {part}"
-            yield _row(key, name, [table.get(part) for table in tables], write)
+            yield Row(key, name, [write(table.get(part)) for table in tables])
 
 
-def _row(key: str, label: str, values: list[Any], write: Callable[[Any], str]) -> Row:
-    cells = ["-" if value is None else write(value) for value in values]
-    return Row(key, label, cells, [value or 0 for value in values])
+def agent_rows(runs: Sequence[Result]) -> Iterator[Row]:
+    """Each agent's profit, position and volume, with the venue's name if there are several."""
+    by_name = [{record["agent"]: record for record in run.agents} for run in runs]
+    for name in dict.fromkeys(name for records in by_name for name in records):
+        for run, records in zip(runs, by_name, strict=True):
+            if name in records:
+                cells = [unit.write(records[name][key]) for key, (_, unit) in _OF_AGENTS.items()]
+                yield Row("agents", f"{name} on {run.venue}" if len(runs) > 1 else name, cells)
+
+
+def numbers(run: Result) -> Iterator[tuple[Measure, float]]:
+    """Each measure that has a value, but for the counts by rule and by reason."""
+    for key, value in run.summary.items():
+        measure = _measure(key, run.labels)
+        if isinstance(value, int | float):
+            yield measure, value
+        elif isinstance(value, dict) and key not in ("rules", "rejections"):
+            for part, number in value.items():
+                yield Measure(f"{key}.{part}", f"{measure.label}: {part}", measure.unit), number
+    for key, (label, unit) in _OF_AGENTS.items():
+        for record in run.agents:
+            name = record["agent"]
+            yield Measure(f"{key}.{name}", f"{label}: {name}", unit), record[key]
+
+
+def _measure(key: str, labels: Mapping[str, str]) -> Measure:
+    if key in labels:
+        units = (_UNITS[word] for word in reversed(key.split("_")) if word in _UNITS)
+        return Measure(key, labels[key], next(units, NUMBER))
+    return Measure(key, *_MEASURES.get(key, (key.replace("_", " "), COUNT)))

@@ -19,6 +19,9 @@ class Result:
     bad_input: bool = False
     warnings: list[str] = field(factory=list)
     reasons: dict[str, str] = field(factory=dict)  # what each code of a rejection means
+    # A record for each agent or group of them: `agent`, `volume`, `position`, `cash`, `profit`.
+    agents: list[dict[str, Any]] = field(factory=list)
+    labels: dict[str, str] = field(factory=dict)  # for measures that are not the meter's
 
     @classmethod
     def measured(
@@ -46,6 +49,7 @@ class Result:
             "file": self.file,
             "venue": self.venue,
             **outcome,
+            **({"agents": self.agents} if self.agents else {}),
             "reasons": self.reasons,
             "warnings": self.warnings,
         }

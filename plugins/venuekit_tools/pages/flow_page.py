@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby, islice
 
-from venuekit_tools.measures.comparison import rows, short_names
+from venuekit_tools.measures.comparison import AGENT_HEADINGS, agent_rows, rows, short_names
 from venuekit_tools.measures.result import Result
 from venuekit_tools.measures.timeline import Point
 from venuekit_tools.pages import chart
@@ -12,6 +12,7 @@ from venuekit_tools.pages.rendering import render
 # These keep a page under 5 MB, however long or many the runs.
 MOST_CHARTS = 96
 MOST_RUNS = 150
+MOST_AGENTS = 2000
 
 
 def flow_page(title: str, results: Sequence[Result], notice: str = "") -> str:
@@ -23,13 +24,15 @@ def flow_page(title: str, results: Sequence[Result], notice: str = "") -> str:
         runs = list(group)
         charts = list(islice(_charts(runs, each), room))
         room -= len(charts)
-        table = list(rows([run.summary for run in runs]))
+        table = list(rows(runs))
         sections.append(
             {
                 "file": names[file],
                 "venues": [run.venue for run in runs],
                 "measures": [row for row in table if row.key != "rules"],
                 "rules": [row for row in table if row.key == "rules" and row.cells],
+                "agents": list(islice(agent_rows(runs), MOST_AGENTS // len(names))),
+                "all_agents": sum(len(run.agents) for run in runs),
                 "charts": charts,
                 "warnings": list(dict.fromkeys(text for run in runs for text in run.warnings)),
                 "reasons": {code: words for run in runs for code, words in run.reasons.items()},
@@ -43,6 +46,7 @@ def flow_page(title: str, results: Sequence[Result], notice: str = "") -> str:
         errors=[result.error[:500] for result in results if result.error][:MOST_RUNS],
         left_out=sum(result.error is None for result in results) - len(finished),
         words={rule: text for result in finished for rule, text in result.words.items()},
+        agent_headings=AGENT_HEADINGS,
         frame=chart,
     )
 

@@ -95,7 +95,7 @@ def test_a_malformed_address_is_refused_before_any_connection(cli, files, monkey
 @posix
 def test_the_run_stops_when_the_last_worker_leaves(write, monkeypatch):
     distributed = pytest.importorskip("distributed")
-    monkeypatch.setattr(dispatch, "_GRACE", 0.5)
+    monkeypatch.setattr("venuekit_tools.dispatch._GRACE", 0.5)
     paths = [os.path.abspath(name) for name in (write("day.csv", day(1)), "never.csv")]
     os.mkfifo(paths[1])  # which nobody writes to, so that its job does not end
     options = {"host": "127.0.0.1", "dashboard_address": None, "protocol": "tcp://"}
