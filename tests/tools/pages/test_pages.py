@@ -159,3 +159,34 @@ def test_full_charts_and_every_rule_in_many_runs_stay_under_the_limit(files, ven
         for venue in range(venues)
     ]
     assert len(flow_page("Replay", results).encode()) < MOST_BYTES
+
+
+def overflow(page):
+    """The cards that scroll sideways on a phone, and the page itself if it does."""
+    page.set_viewport_size({"width": 390, "height": 800})
+    wide = "all => all.filter(e => e.scrollWidth > e.clientWidth).map(e => e.innerText)"
+    return page.eval_on_selector_all("html, .card", wide)
+
+
+def test_a_run_shows_its_traders_folds_its_rules_and_fits_a_phone(view):
+    page = view("simulate", str(EXAMPLES / "chain.csv"), "--orders", "50", "--traders", "reacting")
+    assert "market makers" in texts(page, "#agents-1 tbody th")
+    assert page.locator("details tbody tr").first.is_hidden()
+    assert overflow(page) == []
+
+
+def test_an_experiment_leads_with_its_answer_and_fits_a_phone(view, write):
+    agent = write("mine.py", "import venuekit_tools.agents as a\nclass Mine(a.Agent): pass\n")
+    flags = "--venue", "plain", "--venue", "edgx", "--seeds", "4", "--orders", "100"
+    flags += "--agent", f"{agent},name=<b>x</b><script>"
+    page = view("simulate", str(EXAMPLES / "chain.csv"), *flags)
+    clear = page.locator(".row.clear")
+    assert page.inner_text("main").startswith(f"edgx clearly differs from plain in {clear.count()} ")
+    for row in clear.all():
+        ends = [float(row.locator(".interval").get_attribute(end)[:-1]) for end in ("x1", "x2")]
+        assert min(ends) >= 50 if row.locator("b").inner_text()[0] == "+" else max(ends) <= 50
+    assert "profit: <b>x</b><script>" in texts(page, "tbody th")
+    assert "synthetic" in page.inner_text("header")
+    for summary in page.locator("summary").all():
+        summary.click()
+    assert overflow(page) == []
