@@ -10,8 +10,9 @@ import engines
 import flow
 import timing
 import venuekit as vk
+from venuekit_tools.agents import Simulation
 from venuekit_tools.readers.chain import read_chain
-from venuekit_tools.simulation.traders import Traders
+from venuekit_tools.simulation.populations import POPULATIONS
 
 HERE = Path(__file__).parent
 EDGX = str(HERE / "edgx-by-time.toml")
@@ -68,10 +69,9 @@ def options_flow() -> list[vk.Command]:
         commands.append(command)
         return venue.apply(command)
 
-    traders = Traders(read_chain(str(HERE.parent / "examples/chain.csv")), venue, apply, seed=1)
-    list(traders.open_market())
-    for _ in range(20_000):
-        traders.trade()
+    chain = read_chain(str(HERE.parent / "examples/chain.csv"))
+    simulation = Simulation(venue, seed=1, apply=apply, record=False)
+    POPULATIONS["classic"](simulation, chain, 20_000).run(lambda share: None)
     return commands
 
 

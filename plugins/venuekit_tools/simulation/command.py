@@ -9,14 +9,16 @@ import click
 
 import venuekit as vk
 from venuekit_conformance import Checker, InvariantError
+from venuekit_tools.agents import Simulation
 from venuekit_tools.measures.meter import Meter
 from venuekit_tools.measures.result import Result
 from venuekit_tools.output import trades
+from venuekit_tools.output.progress import progress_bar
 from venuekit_tools.output.table import print_measures
 from venuekit_tools.readers import Apply
 from venuekit_tools.readers.chain import read_chain
-from venuekit_tools.simulation.run import NOTICE, run_traders, saving
-from venuekit_tools.simulation.traders import Traders
+from venuekit_tools.simulation.populations import POPULATIONS
+from venuekit_tools.simulation.run import NOTICE, saving
 
 
 @click.command()
@@ -69,16 +71,18 @@ def simulate(
 
         page = draft(html, outputs.PAGE, "--html") if html else None
         if save:
-            apply = saving(
-                apply, venue, name, draft(save, "# The order flow is synthetic", "--save")
-            )
+            script = draft(save, "# The order flow is synthetic", "--save")
+            apply = stack.enter_context(saving(apply, venue, name, script))
         if trades_file:
             (rows := draft(trades_file, trades.BEGINS, "--trades")).write(
                 ",".join(trades.COLUMNS) + "\r\n"
             )
             venue.observe(trades.TradeWriter(rows, chain, venue.name))
         try:
-            run_traders(Traders(listings, venue, apply, seed), chain, len(listings), orders)
+            with progress_bar(chain) as progress:
+                simulation = Simulation(venue, seed, apply=apply, record=False)
+                population = POPULATIONS["classic"](simulation, listings, orders)
+                population.run(lambda share: progress(0, share))
         except InvariantError as error:
             stack.close()  # the saved flow ends with the command that broke it
             raise click.ClickException(str(error)) from None
