@@ -30,8 +30,8 @@ def answer(comparison: Comparison, seeds: int) -> str:
         return f"No difference between {venue} and {first} is clear, {over}."
     named = "; ".join(map(_change, clear[:_MOST_NAMED]))
     share = f"{len(clear)} of {len(comparison.differences)} measures"
-    colon = ", led by these:" if len(clear) > _MOST_NAMED else ":"
-    return f"{venue} clearly differs from {first} in {share}, {over}{colon} {named}."
+    more = f"; and {len(clear) - _MOST_NAMED} more" if len(clear) > _MOST_NAMED else ""
+    return f"{venue} clearly differs from {first} in {share}, {over}: {named}{more}."
 
 
 def alone(experiment: Experiment) -> str:
@@ -75,7 +75,7 @@ def _change(difference: Difference) -> str:
     measure, mean = difference.measure, difference.interval.mean
     label, _, whose = measure.label.partition(": ")
     subject = f"{label} ({whose})" if whose else label
-    return f"{subject} is {measure.unit.change(abs(mean), '')} {'higher' if mean > 0 else 'lower'}"
+    return f"{subject} {'up' if mean > 0 else 'down'} {measure.unit.change(abs(mean), '')}"
 
 
 def _counted(count: int, noun: str) -> str:

@@ -72,7 +72,9 @@ def variants(names: Sequence[str], sweeps: Sequence[str]) -> list[Variant]:
             given = " ".join(map(str, choices))
             raise vk.InputError(f"--sweep {given}, on {venue}: {error}") from None
         seen[label := variant.label] += 1
-        found.append(evolve(variant, label=f"{label} ({seen[label]})") if seen[label] > 1 else variant)
+        found.append(
+            evolve(variant, label=f"{label} ({seen[label]})") if seen[label] > 1 else variant
+        )
     return found
 
 

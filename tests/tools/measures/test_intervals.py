@@ -45,7 +45,7 @@ def test_differences_are_paired_by_seed_and_are_the_second_less_the_first():
     assert ends(volume) == pytest.approx((-5, -7.484, -2.516), abs=0.001)
     assert (volume["a"], volume["b"], volume["clear"]) == (500, 495, True)
     assert findings.answer(found.comparisons[0], 3) == (
-        "b clearly differs from a in 1 of 1 measures, over 3 seeds: volume is 5.0 lower."
+        "b clearly differs from a in 1 of 1 measures, over 3 seeds: volume down 5.0."
     )
 
 

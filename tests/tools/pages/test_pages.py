@@ -181,7 +181,9 @@ def test_an_experiment_leads_with_its_answer_and_fits_a_phone(view, write):
     flags += "--agent", f"{agent},name=<b>x</b><script>"
     page = view("simulate", str(EXAMPLES / "chain.csv"), *flags)
     clear = page.locator(".row.clear")
-    assert page.inner_text("main").startswith(f"edgx clearly differs from plain in {clear.count()} ")
+    assert page.inner_text("main").startswith(
+        f"edgx clearly differs from plain in {clear.count()} "
+    )
     for row in clear.all():
         ends = [float(row.locator(".interval").get_attribute(end)[:-1]) for end in ("x1", "x2")]
         assert min(ends) >= 50 if row.locator("b").inner_text()[0] == "+" else max(ends) <= 50

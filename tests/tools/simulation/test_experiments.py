@@ -32,7 +32,7 @@ class Buyer(Agent):
 
 class Fragile(Agent):
     def start(self):
-        if self._line.simulation.seed >= 6:
+        if self._line._simulation.seed >= 6:
             raise KeyError("lost")
 """
 
@@ -60,7 +60,9 @@ def test_a_venue_against_itself_differs_in_nothing(report, cli):
 @pytest.mark.parametrize("traders", ["classic", "reacting"])
 def test_a_difference_is_that_of_the_single_runs(report, traders):
     def volume(venue, seed):
-        return report("--venue", venue, "--seed", seed, "--traders", traders, "--no-check")["volume"]
+        return report("--venue", venue, "--seed", seed, "--traders", traders, "--no-check")[
+            "volume"
+        ]
 
     first, second = (volume("edgx", seed) - volume("plain", seed) for seed in "56")
     found = report(*BOTH, "--seed", "5", "--seeds", "2", "--traders", traders)
