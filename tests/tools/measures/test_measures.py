@@ -138,7 +138,8 @@ def test_a_timeline_stays_small_and_loses_no_volume():
 
 def test_venues_are_printed_side_by_side(cli):
     script = "series XYZ\nsell F 5@1\nsell C 5@1 capacity=customer\nbuy B 5@1\n"
-    table = cli("replay", "-", "--venue", "plain", "--venue", "edgx", stdin=script).stdout
+    flags = "--venue", "plain", "--venue", "edgx", "--rules"
+    table = cli("replay", "-", *flags, stdin=script).stdout
     lines = [" ".join(line.split()) for line in table.splitlines()]
     assert lines[0] == "<stdin> plain edgx"
     assert {"fill rate: customer 0.0% 100.0%", "CUST-1 - 1"} <= set(lines)
