@@ -6,6 +6,7 @@ from typing import Protocol
 import venuekit as vk
 from venuekit_tools.agents import Simulation
 from venuekit_tools.readers.chain import Listing
+from venuekit_tools.simulation.reacting import Reacting
 from venuekit_tools.simulation.run import Classic
 
 
@@ -29,4 +30,4 @@ class Population(Protocol):
 # The last argument is how many orders to send; with None, there is no end.
 Populate = Callable[[Simulation, Sequence[Listing], int | None], Population]
 
-POPULATIONS: dict[str, Populate] = {"classic": Classic}
+POPULATIONS: dict[str, Populate] = {"classic": Classic, "reacting": Reacting}
