@@ -54,6 +54,7 @@ class JournalledVenue:
         self._retry = _FIRST_RETRY
         self._rebuild: tuple[dict[str, Any], str] | None = None
         self._unsaved: set[str] = set()  # what the operator has been told cannot be saved
+        self._attached: list[Callable[[vk.Venue], None]] = []
         self._use(make_venue())
 
     def recover(
@@ -124,6 +125,14 @@ class JournalledVenue:
             self._next_checkpoint, self._retry = 0, _FIRST_RETRY
         return events
 
+    def attach(self, attach: Callable[[vk.Venue], None]) -> None:
+        """Call this with the venue now, and with each that takes its place.
+
+        One does at each checkpoint, and after a plugin's error, which undoes part of a command.
+        """
+        self._attached.append(attach)
+        attach(self.venue)
+
     def checkpoint_if_due(self) -> None:
         if self.journal.length >= self._next_checkpoint:
             self.checkpoint()
@@ -172,6 +181,8 @@ class JournalledVenue:
     def _use(self, venue: vk.Venue) -> None:
         self.venue = venue
         self._terms = TermsWriter(venue)
+        for attach in self._attached:
+            attach(venue)
 
     def _begin(self, setup: Sequence[vk.Command], digest: str) -> None:
         for command in setup:

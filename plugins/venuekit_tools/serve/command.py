@@ -1,16 +1,16 @@
 """`venuekit serve`."""
 
-from contextlib import closing
-from functools import partial
+from typing import Any
 
 import click
 
-import venuekit as vk
-from venuekit_tools.journal.store import Journal
+from venuekit_tools.serve import day, liquidity, log, services, web
 from venuekit_tools.serve.setup import read_setup
 
+FEATURES = (log, services, day, liquidity, web)
 
-@click.command()
+
+@click.command(params=[option for feature in FEATURES for option in feature.OPTIONS])
 @click.option(
     "--venue", "name", metavar="V", help="A name or file. By default, the set-up script's."
 )
@@ -48,19 +48,17 @@ def serve(
     max_rate: int | None,
     max_connections: int | None,
     change_venue: bool,
+    **flags: Any,
 ) -> None:
     """Serve a venue over FIX 4.4 and 4.2, with a journal that survives a crash.
 
     Script commands typed on standard input go to the venue too.
     """
-    import asyncio
-
-    from venuekit_tools.journal.venue import JournalledVenue
     from venuekit_tools.serve import access
-    from venuekit_tools.serve.fix.gateway import Gateway
-    from venuekit_tools.serve.fix.session import Acceptor, Limits, StoreError
-    from venuekit_tools.serve.server import Server, say
+    from venuekit_tools.serve.fix.session import Limits, StoreError
+    from venuekit_tools.serve.site import open_site
 
+    clients = tuple(dict.fromkeys([*clients, *flags.get("drop_copy", ())]))
     access.check_comp_id(comp_id)
     allowed, tls = access.passwords(clients, passwords, host), access.tls(tls_cert, tls_key)
     usual = Limits()
@@ -70,17 +68,11 @@ def serve(
     )
     make_venue, commands = read_setup(setup, name)
     try:
-        with closing(Journal(path)) as journal:
-            journalled, warn = JournalledVenue(make_venue, journal), partial(say, error=True)
-            gateway = Gateway(journalled, commands, warn, change_venue=change_venue)
-            if absent := gateway.clients() - allowed.keys():
-                raise vk.InputError(
-                    f"{min(absent)} has live orders, so it must be a --client", path
-                )
-            server = Server(gateway, Acceptor(comp_id, allowed, journal, limits))
-            asyncio.run(server.serve(host, port, tls))
-            journalled.checkpoint()
-            journal.commit()
+        terms = make_venue, commands, comp_id, allowed, limits
+        with open_site(path, *terms, change_venue=change_venue) as site:
+            for feature in FEATURES:
+                feature.attach(site, flags)
+            site.serve(host, port, tls)
     except StoreError as error:
         raise click.ClickException(
             f"{error} Nothing that was not stored has been acknowledged."

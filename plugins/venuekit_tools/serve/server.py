@@ -12,6 +12,7 @@ from functools import partial
 
 import venuekit as vk
 from venuekit_tools.serve.fix.gateway import Gateway
+from venuekit_tools.serve.fix.messages import Sender
 from venuekit_tools.serve.fix.session import Acceptor
 from venuekit_tools.serve.fix.session.ports import Message
 
@@ -40,25 +41,32 @@ class Server:
         self._gateway = gateway
         self._acceptor = acceptor
         self._alarm: asyncio.TimerHandle | None = None
+        self.sender: Sender = acceptor  # what the gateway sends through
+        self.port = 0
+        # Each is entered once the server listens, and left once it has stopped.
+        self.companions: list[Callable[[], contextlib.AbstractAsyncContextManager[object]]] = []
 
     async def serve(self, host: str, port: int, tls: ssl.SSLContext | None) -> None:
         """Return once stopped by a signal. The end of the operator's input does not stop it."""
         loop = asyncio.get_running_loop()
         try:
-            port = await self._acceptor.start(self, host, port, tls)
+            self.port = port = await self._acceptor.start(self, host, port, tls)
         except OSError as error:
             raise vk.InputError(
                 f"cannot listen on {host}:{port}: {error.strerror or error}"
             ) from None
-        self._gateway.open(self._acceptor)
+        self._gateway.open(self.sender)
         with contextlib.suppress(NotImplementedError, AttributeError):  # not on Windows
             for number in signal.SIGINT, signal.SIGTERM:
                 loop.add_signal_handler(number, self._acceptor.stop)
             signal.signal(signal.SIGTTIN, signal.SIG_IGN)  # in the background, input just ends
-        self._do(self._gateway.catch_up)
+        self.do(self._gateway.catch_up)
         self._acceptor.after_commit(partial(say, f"listening on {host}:{port}"))
-        threading.Thread(target=self._listen_to_operator, args=(loop,), daemon=True).start()
-        await self._acceptor.wait()
+        async with contextlib.AsyncExitStack() as stack:
+            for companion in self.companions:
+                await stack.enter_async_context(companion())
+            threading.Thread(target=self._listen_to_operator, args=(loop,), daemon=True).start()
+            await self._acceptor.wait()
 
     def receive(self, client: str, message: Message) -> None:
         try:
@@ -66,7 +74,8 @@ class Server:
         finally:
             self._set_alarm()
 
-    def _do(self, action: Callable[[], None]) -> None:
+    def do(self, action: Callable[[], object]) -> None:
+        """Act on the venue from the event loop. It is committed, and sent, on the next turn."""
         self._acceptor.run(action)
         self._acceptor.run(self._set_alarm)
 
@@ -75,7 +84,7 @@ class Server:
             self._alarm.cancel()
         if (seconds := self._gateway.seconds_to_next_timer()) is not None:
             self._alarm = asyncio.get_running_loop().call_later(
-                seconds, self._do, self._gateway.catch_up
+                seconds, self.do, self._gateway.catch_up
             )
 
     def _listen_to_operator(self, loop: asyncio.AbstractEventLoop) -> None:
@@ -84,7 +93,7 @@ class Server:
             if line.partition("#")[0].strip():
                 done = threading.Event()
                 with contextlib.suppress(RuntimeError):  # the loop has closed
-                    loop.call_soon_threadsafe(self._do, partial(self._operate, number, line, done))
+                    loop.call_soon_threadsafe(self.do, partial(self._operate, number, line, done))
                 done.wait()
 
     def _operate(self, number: int, line: str, done: threading.Event) -> None:

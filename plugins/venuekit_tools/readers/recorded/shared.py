@@ -57,7 +57,7 @@ class SharedBook(RecordedBook):
         self._executing = False
 
     def _agents_fills(self, terms: vk.NewOrder, maker: str) -> list[vk.Fill]:
-        """What the venue's rules give to agents, ahead of or beside the order that really traded."""
+        """What the venue's rules give to agents that are ahead of the maker, or beside it."""
         taker = self._exchange.prepare(terms, self._book)
         if isinstance(taker, vk.Refusal):
             return []

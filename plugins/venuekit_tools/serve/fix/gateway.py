@@ -44,11 +44,13 @@ class Gateway:
     ) -> None:
         self._journalled = journalled
         self._warn = warn
+        self.services: dict[str, Callable[[str, Body], None]] = {}  # for further types of message
+        self.watchers: list[Callable[[vk.Command, list[vk.Event]], None]] = []  # of each command
         self._failing_timer: int | None = None
         self.messages = Messages(lambda: journalled.epoch_time(journalled.venue.exchange.now))
         self._reporter = Reporter(self.messages, ClientOrders(journalled.journal), self._legs)
-        self._orders = self._reporter.orders
-        self.clients = self._orders.clients
+        self.orders = self._reporter.orders
+        self.clients = self.orders.clients
         clients = FixClients(self._reporter, journalled.journal)
         journalled.recover(setup, clients, warn, change_venue=change_venue)
 
@@ -71,6 +73,8 @@ class Gateway:
                 self._status(client, body)
             elif message.type == MsgType.QUOTE_CANCEL:
                 self._cancel_quotes(client, body)
+            elif message.type in self.services:
+                self.services[message.type](client, body)
             else:
                 raise Unsupported
         except vk.InputError as error:
@@ -83,7 +87,7 @@ class Gateway:
         self.catch_up()
         with syntax():
             command = self._journalled.venue.language.parse(line)
-        events = self._apply(command, None)
+        events = self.apply(command, None)
         self._journalled.checkpoint_if_due()
         return events
 
@@ -96,7 +100,7 @@ class Gateway:
             target = min(target, due - 1)
         if target > exchange.now:
             try:
-                self._apply(vk.Wait(target - exchange.now), None)
+                self.apply(vk.Wait(target - exchange.now), None)
             except vk.PluginError as error:
                 self._find_failing_timer(target)
                 self._warn(f"{error}\nThe clock stays short of that timer while it is set.")
@@ -113,14 +117,17 @@ class Gateway:
             due := self._journalled.venue.exchange.timers.next_due
         ) is not None and due <= target:
             try:
-                self._apply(vk.Wait(due - self._journalled.venue.exchange.now), None)
+                self.apply(vk.Wait(due - self._journalled.venue.exchange.now), None)
             except vk.PluginError:
                 self._failing_timer = due
                 return
 
-    def _apply(self, command: vk.Command, request: Request | None) -> list[vk.Event]:
+    def apply(self, command: vk.Command, request: Request | None = None) -> list[vk.Event]:
+        """Run and journal a command, and tell the clients whose orders it touches."""
         events = self._journalled.apply(command, request.to_json() if request else None)
         self._reporter.follow(request, events)
+        for watch in self.watchers:
+            watch(command, events)
         return events
 
     def _translator(self, client: str, body: Body) -> Translator:
@@ -132,7 +139,7 @@ class Gateway:
             if self._repeated(request, resent=body.get(Tag.POSS_RESEND) == "Y"):
                 return
             try:
-                events = self._apply(command, request)
+                events = self.apply(command, request)
             except vk.PluginError as error:
                 self._fail(request, error)
                 return
@@ -143,7 +150,7 @@ class Gateway:
         """Answer for an order whose ClOrdID is live, or that may have been sent before."""
         if request.quote_id is not None:
             return False
-        named = (self._orders.named(request.client, each.clordid) for each in request.orders)
+        named = (self.orders.named(request.client, each.clordid) for each in request.orders)
         known = [order for order in named if order is not None]
         if resent:
             for order in known:
@@ -158,7 +165,7 @@ class Gateway:
         """Only the operator is told the cause, since it may name other clients' orders."""
         self._warn(f"{error}\nThe command was rejected, and the venue rebuilt from its journal.")
         if (amendment := request.amendment) is not None:
-            order = self._orders.get(amendment.id)
+            order = self.orders.get(amendment.id)
             original = order.clordid if order else "NONE"
             self.messages.refusal(request.client, amendment, original, order, "plugin-error")
         elif request.quote_id is not None:
@@ -172,12 +179,12 @@ class Gateway:
     def _amend(self, client: str, body: Body, *, replace: bool) -> None:
         clordid, order_id = body.get(Tag.ORIG_CL_ORD_ID), body.get(Tag.ORDER_ID)
         original = clordid or order_id or body.text(Tag.ORIG_CL_ORD_ID)
-        order = self._orders.named(client, clordid, order_id)
+        order = self.orders.named(client, clordid, order_id)
         amendment = Amendment(order.id if order else "", body.name(Tag.CL_ORD_ID), replace)
         command: vk.Command = vk.Cancel(amendment.id)
         if replace:
             command = vk.Replace(amendment.id, body.qty(Tag.ORDER_QTY), body.limit())
-        namesake = self._orders.named(client, amendment.clordid)
+        namesake = self.orders.named(client, amendment.clordid)
         resent = body.get(Tag.POSS_RESEND) == "Y"
         if resent and namesake is not None and amendment.clordid != original:
             self.messages.report(namesake, ExecType.ORDER_STATUS)
@@ -197,14 +204,14 @@ class Gateway:
             self.messages.refusal(client, amendment, original, order, "bad-instruction")
             return
         try:
-            self._apply(command, request := Request(client, [], amendment))
+            self.apply(command, request := Request(client, [], amendment))
         except vk.PluginError as error:
             self._fail(request, error)
 
     def _status(self, client: str, body: Body) -> None:
         clordid, order_id = body.get(Tag.CL_ORD_ID), body.get(Tag.ORDER_ID)
         name = clordid or order_id or body.text(Tag.CL_ORD_ID)
-        if (order := self._orders.named(client, clordid, order_id)) is not None:
+        if (order := self.orders.named(client, clordid, order_id)) is not None:
             self.messages.report(order, ExecType.ORDER_STATUS)
             return
         side = body.side() if body.get(Tag.SIDE) else vk.Side.BUY
@@ -219,9 +226,9 @@ class Gateway:
         entries = [] if everything else body.group(Tag.NO_QUOTE_ENTRIES, Tag.SYMBOL)
         named = {entry.series(venue) for entry in entries}
         try:
-            for order in list(self._orders.quotes.get(client, {}).values()):
+            for order in list(self.orders.quotes.get(client, {}).values()):
                 if (everything or order.series in named) and not order.ended:
-                    self._apply(vk.Cancel(order.id), None)
+                    self.apply(vk.Cancel(order.id), None)
         except vk.PluginError as error:
             self._fail(Request(client, [], quote_id=quote_id), error)
             return

@@ -2,7 +2,17 @@
 
 from .acceptor import Acceptor
 from .limits import Limits
-from .ports import Application, Fields, Message, Numbers, Reject, Store, StoreError, Unsupported
+from .ports import (
+    Application,
+    Fields,
+    Message,
+    Numbers,
+    Reject,
+    Store,
+    StoreError,
+    Unsupported,
+    Witness,
+)
 
 __all__ = [
     "Acceptor",
@@ -15,4 +25,5 @@ __all__ = [
     "Store",
     "StoreError",
     "Unsupported",
+    "Witness",
 ]

@@ -52,3 +52,23 @@ class Unsupported(Exception):
 class Application(Protocol):
     def receive(self, client: str, message: Message) -> None:
         """Take one application message, in sequence. May raise `Reject` or `Unsupported`."""
+
+
+class Witness:
+    """Is told what the session layer does. Subclass it, and give it to `Acceptor.tell`.
+
+    It is called within a turn, so it may send, and must be quick. A message has no password in it.
+    """
+
+    def logged_on(self, client: str) -> None: ...
+
+    def logged_off(self, client: str, why: str) -> None:
+        """By a Logout, or because its line is gone."""
+
+    def refused(self, comp_id: str, why: str) -> None:
+        """A logon failed. `comp_id` is whatever the stranger sent, or empty."""
+
+    def received(self, client: str, message: Message) -> None: ...
+
+    def sent(self, client: str, message: Message) -> None:
+        """It has been numbered, and leaves once it is stored. The client may be away."""
