@@ -7,7 +7,7 @@ from pathlib import PurePath
 from attrs import frozen
 
 from venuekit_tools.measures.result import Result
-from venuekit_tools.measures.units import COUNT, MONEY, NUMBER, PRICE, SECONDS, SHARE, Unit
+from venuekit_tools.measures.units import COUNT, MONEY, PRICE, SECONDS, SHARE, Unit
 
 _MEASURES: dict[str, tuple[str, Unit]] = {
     "executions": ("visible executions in the file", COUNT),
@@ -31,8 +31,6 @@ _OF_AGENTS = {
     "volume": ("contracts traded", COUNT),
 }
 AGENT_HEADINGS = [label for label, _ in _OF_AGENTS.values()]
-# A measure that is not the meter's has the unit of a word in its name.
-_UNITS = {"share": SHARE, "rate": SHARE, "spread": PRICE, "width": PRICE, "profit": MONEY}
 
 
 @frozen
@@ -101,6 +99,8 @@ def numbers(run: Result) -> Iterator[tuple[Measure, float]]:
 
 def _measure(key: str, labels: Mapping[str, str]) -> Measure:
     if key in labels:
-        units = (_UNITS[word] for word in reversed(key.split("_")) if word in _UNITS)
-        return Measure(key, labels[key], next(units, NUMBER))
+        # Such a label gives its unit: it begins "Share of", or ends as in ", $ a contract".
+        label = labels[key][:1].lower() + labels[key][1:]
+        unit = SHARE if label.startswith("share of") else PRICE if ", $ a " in label else COUNT
+        return Measure(key, label.replace(", $ a ", " per "), unit)
     return Measure(key, *_MEASURES.get(key, (key.replace("_", " "), COUNT)))

@@ -5,7 +5,14 @@ from collections.abc import Iterator
 from venuekit_tools.measures.experiment import Comparison, Difference, Experiment
 
 # What people ask first: whether spreads narrow, and who gains.
-_FOREMOST = ("quoted_spread", "effective_spread", "profit", "price_improvement", "fill_rate")
+_FOREMOST = (
+    "quoted_spread",
+    "effective_spread",
+    "customer_cost",
+    "profit",
+    "price_improvement",
+    "fill_rate",
+)
 _MOST_NAMED = 3
 
 

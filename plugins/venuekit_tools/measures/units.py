@@ -37,7 +37,6 @@ class Unit:
 
 
 COUNT = Unit(0)
-NUMBER = Unit(3)
 PRICE = Unit(4, "$")
 MONEY = Unit(2, "$")
 SHARE = Unit(1, after="%", scale=100, after_change=" pts")

@@ -5,9 +5,11 @@ import textwrap
 import click
 
 from venuekit_tools.measures import findings
+from venuekit_tools.measures.comparison import Measure
 from venuekit_tools.measures.experiment import Comparison, Difference, Experiment
 from venuekit_tools.output.table import print_reasons, print_table
 
+_LABEL = 31  # columns, so that a chart fits a terminal of 80
 _HALF = 10  # columns of the chart, on each side of zero
 _KEY = (
     "A difference is clear if its 95% interval [--o--] leaves out zero |. "
@@ -45,7 +47,7 @@ def _print_means(experiment: Experiment) -> None:
     _say(findings.alone(experiment), bold=True)
     click.echo()
     lines = (
-        [measure.label, measure.unit.write(each.mean), measure.unit.margin(each.margin)]
+        [_label(measure), measure.unit.write(each.mean), measure.unit.margin(each.margin)]
         + ([f"from {each.count} of the seeds"] if each.count < len(experiment.seeds) else [])
         for measure, each in experiment.means[0].items()
     )
@@ -55,38 +57,48 @@ def _print_means(experiment: Experiment) -> None:
 def _print_answer(experiment: Experiment, comparison: Comparison) -> None:
     _say(findings.answer(comparison, len(experiment.seeds)), bold=True)
     click.echo()
-    if clear := findings.leading(comparison):
-        lines = ([*_cells(each), drawn(*findings.span(experiment, each))] for each in clear)
-        axis = "lower".rjust(_HALF - 1) + " 0 higher"
-        print_table([*_headings("clear", comparison), axis], lines, left={0, 4, 5})
-        click.echo()
+    _print_chart(experiment, "clear", findings.leading(comparison))
     if cautions := " ".join(findings.cautions(comparison, len(experiment.seeds))):
         _say(cautions)
         click.echo()
 
 
 def _print_rest(experiment: Experiment) -> None:
+    several = len(experiment.comparisons) > 1
     for comparison in experiment.comparisons:
-        if unclear := [each for each in comparison.differences if not (each.clear or each.nil)]:
-            print_table(_headings("not clear", comparison), map(_cells, unclear), left={0, 4})
-            click.echo()
-    moved = {d.measure for each in experiment.comparisons for d in each.differences if not d.nil}
-    moved.update(measure for each in experiment.comparisons for measure in each.unpaired)
-    if same := [measure for measure in experiment.measures if measure not in moved]:
-        lines = ([m.label, m.unit.write(experiment.means[0][m].mean)] for m in same)
-        print_table(["no difference on any seed", "mean"], lines)
+        unclear = [each for each in comparison.differences if not (each.clear or each.nil)]
+        _print_chart(
+            experiment, f"not clear: {comparison.venue}" if several else "not clear", unclear
+        )
+    lines = (
+        [
+            _label(m),
+            *(m.unit.write(each[m].mean) if m in each else "-" for each in experiment.means),
+        ]
+        for m in experiment.measures
+    )
+    print_table(["means", *experiment.venues], lines)
 
 
-def _headings(title: str, comparison: Comparison) -> list[str]:
-    return [title, comparison.first, comparison.venue, "difference", "95%"]
+def _print_chart(experiment: Experiment, title: str, differences: list[Difference]) -> None:
+    lines = [
+        [
+            _label(each.measure),
+            each.measure.unit.change(each.interval.mean),
+            each.measure.unit.margin(each.interval.margin),
+            drawn(*findings.span(experiment, each)),
+        ]
+        for each in differences
+    ]
+    if lines:
+        axis = "lower".rjust(_HALF - 1) + " 0 higher"
+        print_table([title, "difference", "95%", axis], lines, left={0, 2, 3})
+        click.echo()
 
 
-def _cells(difference: Difference) -> list[str]:
-    unit, interval = difference.measure.unit, difference.interval
-    means = map(unit.write, (difference.before, difference.after))
-    change = unit.change(interval.mean), unit.margin(interval.margin)
-    return [difference.measure.label, *means, *change]
+def _label(measure: Measure) -> str:
+    return textwrap.fill(measure.label, _LABEL, subsequent_indent="  ")
 
 
 def _say(text: str, *, bold: bool = False) -> None:
-    click.secho(textwrap.fill(text, 100, break_on_hyphens=False), bold=bold or None)
+    click.secho(textwrap.fill(text, 80, break_on_hyphens=False), bold=bold or None)

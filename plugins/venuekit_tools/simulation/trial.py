@@ -16,6 +16,7 @@ from venuekit_tools.measures.result import Result
 from venuekit_tools.readers import Apply
 from venuekit_tools.readers.chain import Listing
 from venuekit_tools.simulation.populations import POPULATIONS
+from venuekit_tools.simulation.run import NOTICE
 from venuekit_tools.simulation.variants import Variant
 
 MOST_NAMED = 10  # agents from one --agent; more are added up as a group
@@ -41,8 +42,7 @@ class Trial:
     @property
     def notice(self) -> str:
         """It is wanted before the run, to head a saved flow."""
-        idle = Simulation(vk.Venue.load("plain"), record=False)
-        return POPULATIONS[self.traders](idle, self.listings[:1], 0).notice
+        return getattr(POPULATIONS[self.traders], "notice", NOTICE)
 
     def failure(self, error: object, *, bad_input: bool = False) -> Result:
         return Result(self.chain, self.variant.label, error=str(error), bad_input=bad_input)

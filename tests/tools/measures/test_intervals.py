@@ -90,7 +90,7 @@ def test_each_venue_is_set_against_the_first_and_chance_counts_only_what_moved(c
     assert findings.span(found, found.comparisons[0].differences[1]) == (1 / 3,) * 3
     print_experiment(found)
     printed = capsys.readouterr().out
-    order = ["b clearly", "about 0.1 look clear", "c clearly", "not clear", "no difference on"]
+    order = ["b clearly", "about 0.1 look clear", "c clearly", "not clear: b", "means"]
     assert sorted(order, key=printed.index) == order
 
 

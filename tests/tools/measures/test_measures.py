@@ -142,4 +142,5 @@ def test_venues_are_printed_side_by_side(cli):
     table = cli("replay", "-", *flags, stdin=script).stdout
     lines = [" ".join(line.split()) for line in table.splitlines()]
     assert lines[0] == "<stdin> plain edgx"
-    assert {"fill rate: customer 0.0% 100.0%", "CUST-1 - 1"} <= set(lines)
+    assert "fill rate: customer 0.0% 100.0%" in lines
+    assert any(line.startswith("CUST-1 - 1 ") for line in lines)
