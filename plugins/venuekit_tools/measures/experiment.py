@@ -1,6 +1,7 @@
 """Runs of several venues on the same seeds, and how each venue differs from the first."""
 
 from collections.abc import Sequence
+from math import comb
 from typing import Any
 
 from attrs import evolve, frozen
@@ -57,6 +58,17 @@ class Comparison:
     @property
     def by_chance(self) -> float:
         return round(self.tested * (1 - CONFIDENCE), 2)
+
+    @property
+    def within_chance(self) -> bool:
+        """Would independent measures give so many clear ones more than one time in 20?"""
+        fewer = sum(
+            comb(self.tested, count)
+            * (1 - CONFIDENCE) ** count
+            * CONFIDENCE ** (self.tested - count)
+            for count in range(len(self.clear))
+        )
+        return fewer < CONFIDENCE
 
     def record(self) -> dict[str, Any]:
         return {

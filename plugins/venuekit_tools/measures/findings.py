@@ -38,6 +38,9 @@ def answer(comparison: Comparison, seeds: int) -> str:
     named = "; ".join(map(_change, clear[:_MOST_NAMED]))
     share = f"{len(clear)} of {len(comparison.differences)} measures"
     more = f"; and {len(clear) - _MOST_NAMED} more" if len(clear) > _MOST_NAMED else ""
+    if comparison.within_chance:
+        doubt = "which chance alone could give"
+        return f"{venue} differs from {first} in only {share} {over}, {doubt}: {named}{more}."
     return f"{venue} clearly differs from {first} in {share}, {over}: {named}{more}."
 
 

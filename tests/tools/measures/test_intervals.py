@@ -90,8 +90,16 @@ def test_each_venue_is_set_against_the_first_and_chance_counts_only_what_moved(c
     assert findings.span(found, found.comparisons[0].differences[1]) == (1 / 3,) * 3
     print_experiment(found)
     printed = capsys.readouterr().out
-    order = ["b clearly", "about 0.1 look clear", "c clearly", "not clear: b", "means"]
+    order = ["b differs", "about 0.1 look clear", "c differs", "not clear: b", "means"]
     assert sorted(order, key=printed.index) == order
+
+
+@pytest.mark.parametrize(("clear", "doubted"), [(3, True), (4, False)])
+def test_the_answer_says_when_chance_could_give_so_many(clear, doubted):
+    # Of 20 measures, chance makes 3 or more clear 7.5% of the time, and 4 or more 1.6%.
+    a = {f"m{n}": [0, 0] for n in range(20)}
+    b = {f"m{n}": [1, 1 if n < clear else -1] for n in range(20)}
+    assert ("chance alone" in findings.answer(experiment(a=a, b=b).comparisons[0], 2)) == doubted
 
 
 def test_a_drawn_interval_touches_zero_only_if_it_holds_it():
