@@ -5,7 +5,14 @@ from collections.abc import Iterator
 from venuekit_tools.measures.experiment import Comparison, Difference, Experiment
 
 # What people ask first: whether spreads narrow, and who gains.
-_FOREMOST = ("quoted_spread", "effective_spread", "profit", "price_improvement", "fill_rate")
+_FOREMOST = (
+    "quoted_spread",
+    "effective_spread",
+    "customer_cost",
+    "profit",
+    "price_improvement",
+    "fill_rate",
+)
 _MOST_NAMED = 3
 
 
@@ -31,6 +38,9 @@ def answer(comparison: Comparison, seeds: int) -> str:
     named = "; ".join(map(_change, clear[:_MOST_NAMED]))
     share = f"{len(clear)} of {len(comparison.differences)} measures"
     more = f"; and {len(clear) - _MOST_NAMED} more" if len(clear) > _MOST_NAMED else ""
+    if comparison.within_chance:
+        doubt = "which chance alone could give"
+        return f"{venue} differs from {first} in only {share} {over}, {doubt}: {named}{more}."
     return f"{venue} clearly differs from {first} in {share}, {over}: {named}{more}."
 
 
