@@ -52,6 +52,7 @@ class Customers(Trader):
         self._volumes, self._arrivals = volumes, arrivals if volumes else 0
         self._away, self._wholesaler = away, wholesaler
         self._present: dict[str, Customer] = {}
+        self._pairs: dict[str, str] = {}  # the last in each series, as auctions may not overlap
 
     def start(self) -> None:
         self._await_next()
@@ -115,14 +116,16 @@ class Customers(Trader):
         value, grid = self.fair.at(self.now)[series], self.grids[series]
         most = value + side * customer.premium
         far = self._national(series, side.opposite)
-        if customer.route == "aim" and self.supports("aim") and far is not None:
+        may_pair = self.supports("aim") and self._pairs.get(series, "") not in self.orders
+        if customer.route == "aim" and may_pair and far is not None:
             stop, near = far - side * vk.CENT, self._national(series, side)
             suits_both = side * value <= side * stop <= side * most
             is_inside = near is None or side * stop > side * near
             if suits_both and is_inside and vk.CENT_TICKS.allows(stop):
                 return self._pair(customer, stop)
         if far is not None and side * far <= side * most:
-            limit = on_grid(grid, side, most)
+            through = grid.behind(side.opposite, far) or far
+            limit = on_grid(grid, side, side * min(side * most, side * through))
         else:
             limit = on_grid(grid, side, value) if customer.would_rest else None
         if limit is None:
@@ -138,6 +141,7 @@ class Customers(Trader):
         id, contra = self.new_id(), [Contra(self.new_id(), firm=self._wholesaler)]
         terms = customer.side, customer.qty, stop, contra, customer.series
         self.send(Aim(id, *terms, capacity=self.capacity))
+        self._pairs[customer.series] = id
         return id
 
     def _leave(self, id: str) -> None:

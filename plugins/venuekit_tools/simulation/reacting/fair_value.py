@@ -4,13 +4,12 @@ from bisect import bisect_right
 from collections.abc import Callable, Mapping, Sequence
 from math import exp
 from random import Random
-from statistics import median
 
 import venuekit as vk
 from venuekit_tools.agents import Agent
 from venuekit_tools.simulation.reacting.pricing import Option
 
-# Sizes are standard deviations, in moves that change a typical option by one of its units.
+# Sizes are standard deviations, in moves that change the liveliest option by one of its units.
 _STEP, _STEP_SIZE = vk.duration("500ms"), 0.2
 _JUMP_GAP, _JUMP_SIZE = vk.duration("1s"), 2.5
 _REVERSION = vk.duration("120s")  # so that an endless run leaves the options worth trading
@@ -21,7 +20,7 @@ class FairValue:
     def __init__(self, options: Sequence[Option], seed: int, now: int) -> None:
         self.options = {option.symbol: option for option in options}
         self._random = Random(f"{seed}/fair value")
-        self._scale = _typical_move(options)
+        self._scale = _unit_move(options)
         self._log_level = 0.0
         self._times, self._values = [now], [self._priced()]
         self._next_step, self._next_jump = now + _STEP, now + self._jump_gap()
@@ -72,7 +71,7 @@ class FairValue:
         return {symbol: option.value(level) for symbol, option in self.options.items()}
 
 
-def _typical_move(options: Sequence[Option]) -> float:
-    """The relative move of the underlying that changes the median option by one of its units."""
+def _unit_move(options: Sequence[Option]) -> float:
+    """The relative move of the underlying that changes no option by more than one of its units."""
     slopes = [abs(each.value(1.0001) - each.value(1)) / 0.0001 / each.unit for each in options]
-    return 1 / max(500.0, median(slopes or [0]))
+    return 1 / max([500.0, *slopes])

@@ -12,7 +12,8 @@ _LEAST_GAIN = 0.25  # units
 class FastTrader(Trader):
     def __init__(self, fair: FairValue, shut: set[str], slowest: int) -> None:
         super().__init__(fair, shut)
-        self.picked_off = 0
+        self.picked_off = self.contracts = 0
+        self.gain = 0.0  # against the fair value, as a price times contracts
         self._slowest = slowest
 
     def start(self) -> None:
@@ -20,6 +21,9 @@ class FastTrader(Trader):
 
     def on_report(self, event: vk.Event) -> None:
         if isinstance(event, vk.Traded):
+            bought = (event.buy is not None) - (event.sell is not None)
+            self.gain += event.qty * bought * (self.fair.at(event.time)[event.series] - event.price)
+            self.contracts += event.qty
             self.picked_off += 1
 
     def _snipe(self, values: Mapping[str, float]) -> None:

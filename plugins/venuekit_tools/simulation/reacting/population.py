@@ -19,11 +19,12 @@ _LATENCY = "250us"
 _DOLLAR = vk.price("1")
 _LABELS = {
     "customer_cost": "Customers' cost against fair value, $ a contract",
-    "customer_gain": "Customers' gain against their own values, $ a customer",
+    "customer_gain": "Customers' gain against their own values, $ a contract wanted",
     "customers_traded": "Share of customers who traded",
     "customers_walked_away": "Share of customers who walked away",
     "customer_demand_filled": "Share of contracts wanted that traded",
     "maker_markout": "Market makers' marked-out profit, $ a contract",
+    "fast_trader_gain": "Fast traders' gain against fair value, $ a contract",
     "stale_quotes_picked_off": "Stale quotes picked off",
 }
 
@@ -96,13 +97,15 @@ class Reacting:
     def measures(self) -> dict[str, float | None]:
         customers, makers = self._customers, self._makers
         marked_out = sum(each.marked_out for each in makers) / _DOLLAR
+        sniped = sum(each.gain for each in self._fast) / _DOLLAR
         return {
             "customer_cost": _mean(customers.cost / _DOLLAR, customers.filled),
-            "customer_gain": _mean(customers.gain / _DOLLAR, customers.arrived),
+            "customer_gain": _mean(customers.gain / _DOLLAR, customers.wanted),
             "customers_traded": _mean(customers.traded, customers.arrived),
             "customers_walked_away": _mean(customers.walked_away, customers.arrived),
             "customer_demand_filled": _mean(customers.filled, customers.wanted),
             "maker_markout": _mean(marked_out, sum(each.contracts for each in makers)),
+            "fast_trader_gain": _mean(sniped, sum(each.contracts for each in self._fast)),
             "stale_quotes_picked_off": sum(each.picked_off for each in self._fast),
         }
 
