@@ -152,7 +152,7 @@ def test_traders_wait_for_a_series_to_open():
     Reacting(simulation, [CALL], None)
     assert not simulation.run("10s").trades
     assert Counter(map(type, events))[vk.Rejected] < 20  # of some 500 customers
-    simulation.apply(venue.language.parse(f"open {CALL.symbol}"))
+    simulation.apply(venue.language.parse(f"open series={CALL.symbol}"))
     assert simulation.run("2s").trades
 
 
