@@ -116,6 +116,10 @@ class Agent:
         """The best displayed bid and offer."""
         return self._line.tape.best(series.upper(), self._line.look())
 
+    def state(self, series: str) -> vk.State | None:
+        """Open, halted and so on; or None if it has not heard of the series."""
+        return self._line.tape.state(series.upper(), self._line.look())
+
     def supports(self, word: str) -> bool:
         """Does the venue have this command or instruction, such as `bulk` or `aon`?"""
         return word in self._line.words

@@ -36,7 +36,6 @@ class Clerk:
         self.orders: list[OrderRecord] = []
         self.trades: list[tuple[vk.Traded, Line | None, Line | None]] = []
         self._recording = recording
-        self._exchange = venue.exchange
         self._ended: list[OrderRecord] = []  # in this command, and may yet trade in their legs
         self._delayed: dict[str, list[tuple[Line | None, vk.Command | None]]] = {}
         self._handlers: dict[type, Callable[[Any], None]] = {
@@ -51,6 +50,12 @@ class Clerk:
             vk.CommandResumed: self._resume,
             vk.StateChanged: lambda event: None,  # the feed has it
         }
+        self.follow(venue)
+
+    def follow(self, venue: vk.Venue) -> None:
+        """Observe this venue, which has the same live orders as any before it."""
+        self._exchange = venue.exchange
+        self.reports.clear()
         venue.observe(self._observe)
 
     def close(self) -> None:

@@ -171,6 +171,13 @@ class Simulation:
         return Results(self._venue, lines, self._clerk, self._tape, marks or {})
 
     def _advance(self, end: int) -> list[vk.Event]:
+        events = self._act_until(end)
+        if end > self._exchange.now:
+            events += self._execute(vk.Wait(end - self._exchange.now))
+        return events
+
+    def _act_until(self, end: int) -> list[vk.Event]:
+        """The venue's own clock moves only when it has something to do."""
         agenda, items, timers = self._agenda, self._agenda.items, self._exchange.timers
         events: list[vk.Event] = []
         self._admit()
@@ -193,8 +200,6 @@ class Simulation:
                 if self._joining:
                     self._admit()
         agenda.now = end
-        if end > self._exchange.now:
-            events += self._execute(vk.Wait(end - self._exchange.now))
         return events
 
     def _admit(self) -> None:

@@ -36,16 +36,22 @@ class Tape:
         self.quotes: dict[str, list[Quote]] = {}  # each change in each series' best prices
         self.fresh: list[vk.feed.Message] = []  # of the command that is running
         self._recording = recording
-        self._books = venue.exchange.books
         self._messages: list[vk.feed.Message] = []
         self._times: list[int] = []  # of each message
         self._displayed_before: dict[int, vk.feed.Add] = {}  # by the messages that are forgotten
         self._listed: dict[str, Series] = {}
         self._listed_at: list[int] = []
+        self._states: dict[str, list[tuple[int, vk.State]]] = {}  # each from its place on
         self._adds: dict[int, tuple[vk.feed.Add, int]] = {}  # with what is left of each
         self._sizes: dict[tuple[str, int, vk.Price], int] = {}
-        venue.subscribe(self.fresh.append)
+        self.follow(venue)
         self.cut(venue.exchange.now)
+
+    def follow(self, venue: vk.Venue) -> None:
+        """Take the feed of this venue, in place of any other. It numbers its orders afresh."""
+        self._books = venue.exchange.books
+        self.fresh[:] = [vk.feed.Delete(venue.exchange.now, ref) for ref in self._adds]
+        venue.subscribe(self.fresh.append)
 
     def __len__(self) -> int:
         return len(self._messages)
@@ -71,6 +77,11 @@ class Tape:
             raise vk.InputError(f"no series {series!r} is listed")
         index = len(quotes) if quotes[-1][0] <= place else bisect_right(quotes, place, key=_PLACE)
         return quotes[index - 1][2:] if index else (None, None)
+
+    def state(self, series: str, place: int) -> vk.State | None:
+        states = self._states.get(series, [])
+        index = bisect_right(states, place, key=_PLACE)
+        return states[index - 1][1] if index else None
 
     def listed(self, place: int) -> Mapping[str, Series]:
         if (count := bisect_right(self._listed_at, place)) == len(self._listed):
@@ -109,8 +120,11 @@ class Tape:
             add, had = self._adds.pop(message.ref)
             left = had - message.qty if isinstance(message, vk.feed.Reduce) else 0
         else:
-            if isinstance(message, vk.feed.Status) and message.series not in self._listed:
-                self._list(self._books[message.series], message.time)
+            if isinstance(message, vk.feed.Status):
+                if message.series not in self._listed:
+                    self._list(self._books[message.series], message.time)
+                if self.state(message.series, self.end) is not message.state:
+                    self._states.setdefault(message.series, []).append((self.end, message.state))
             return None
         if left:
             self._adds[add.ref] = add, left

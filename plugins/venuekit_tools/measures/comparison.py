@@ -12,8 +12,11 @@ from venuekit_tools.measures.units import COUNT, MONEY, PRICE, SECONDS, SHARE, U
 _MEASURES: dict[str, tuple[str, Unit]] = {
     "executions": ("visible executions in the file", COUNT),
     "reproduced": ("reproduced: same order, same size", COUNT),
-    "hidden": ("hidden executions and crosses, skipped", COUNT),
-    "unknown": ("rows about orders never added", COUNT),
+    "hidden": ("hidden trades, skipped", COUNT),
+    "unknown": ("rows about orders never added, or evicted", COUNT),
+    "evicted": ("stale orders evicted", COUNT),
+    "crosses": ("auction crosses", COUNT),
+    "diverted": ("executions that agents changed", COUNT),
     "routed_volume": ("volume routed away", COUNT),
     "rejected": ("commands rejected", COUNT),
     "rejections": ("rejected", COUNT),

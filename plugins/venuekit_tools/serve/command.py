@@ -1,10 +1,13 @@
 """`venuekit serve`."""
 
+import os
+from functools import partial
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import click
 
-from venuekit_tools.serve import day, liquidity, log, services, web
+from venuekit_tools.serve import day, demo, liquidity, log, services, web
 from venuekit_tools.serve.setup import read_setup
 
 FEATURES = (log, services, day, liquidity, web)
@@ -17,12 +20,12 @@ FEATURES = (log, services, day, liquidity, web)
 @click.option(
     "--setup", metavar="FILE", help="A script that lists the series, run once at the start."
 )
-@click.option("--port", type=click.IntRange(0, 65535), required=True, help="0 takes any free one.")
-@click.option("--journal", "path", metavar="FILE", required=True, help="Made if it is not there.")
+@click.option("--port", type=click.IntRange(0, 65535), help="0 takes any free one.")
+@click.option("--journal", "path", metavar="FILE", help="Made if it is not there.")
 @click.option(
     "--comp-id", metavar="ID", default="VENUE", show_default=True, help="The venue's own."
 )
-@click.option("--client", "clients", metavar="ID", multiple=True, required=True, help="Repeat it.")
+@click.option("--client", "clients", metavar="ID", multiple=True, help="Repeat it.")
 @click.option(
     "--host", default="127.0.0.1", show_default=True, help="Beyond loopback needs passwords."
 )
@@ -34,11 +37,14 @@ FEATURES = (log, services, day, liquidity, web)
 )
 @click.option("--max-connections", type=click.IntRange(1), metavar="N")
 @click.option("--change-venue", is_flag=True, help="Carry the journal over to another venue.")
+@click.option(
+    "--demo", "is_demo", is_flag=True, help="Start a made-up market that needs no other flag."
+)
 def serve(
     name: str | None,
     setup: str | None,
-    port: int,
-    path: str,
+    port: int | None,
+    path: str | None,
     comp_id: str,
     clients: tuple[str, ...],
     host: str,
@@ -48,6 +54,7 @@ def serve(
     max_rate: int | None,
     max_connections: int | None,
     change_venue: bool,
+    is_demo: bool,
     **flags: Any,
 ) -> None:
     """Serve a venue over FIX 4.4 and 4.2, with a journal that survives a crash.
@@ -56,8 +63,25 @@ def serve(
     """
     from venuekit_tools.serve import access
     from venuekit_tools.serve.fix.session import Limits, StoreError
+    from venuekit_tools.serve.server import say
     from venuekit_tools.serve.site import open_site
 
+    if is_demo:
+        setup, clients = setup or demo.SETUP, clients or demo.CLIENTS
+        port = demo.usual_port(demo.FIX_PORT) if port is None else port
+        if path is None:
+            scratch = click.get_current_context().with_resource(
+                TemporaryDirectory(prefix="venuekit-")
+            )
+            path = os.path.join(scratch, "demo.db")
+        flags["liquidity"] = True
+        if flags.get("web") is None and demo.has_web():
+            flags["web"] = demo.usual_port(demo.WEB_PORT)
+        elif flags.get("web") is None:
+            say(demo.NO_PAGE, error=True)
+    if port is None or path is None or not clients:
+        missing = "--port" if port is None else "--journal" if path is None else "--client"
+        raise click.UsageError(f"Missing option '{missing}'. To try a made-up market, give --demo.")
     clients = tuple(dict.fromkeys([*clients, *flags.get("drop_copy", ())]))
     access.check_comp_id(comp_id)
     allowed, tls = access.passwords(clients, passwords, host), access.tls(tls_cert, tls_key)
@@ -72,6 +96,8 @@ def serve(
         with open_site(path, *terms, change_venue=change_venue) as site:
             for feature in FEATURES:
                 feature.attach(site, flags)
+            if is_demo:
+                site.server.companions.append(partial(demo.welcome, site, host))
             site.serve(host, port, tls)
     except StoreError as error:
         raise click.ClickException(

@@ -7,8 +7,15 @@ import click
 if TYPE_CHECKING:
     from venuekit_tools.serve.site import Site
 
-OPTIONS: list[click.Option] = []
+OPTIONS = [
+    click.Option(
+        ["--liquidity"], is_flag=True, help="Add agents who quote, trade and answer auctions."
+    )
+]
 
 
 def attach(site: "Site", flags: dict[str, Any]) -> None:
-    """Import what it needs here, so that `venuekit --help` stays quick."""
+    if flags["liquidity"]:
+        from venuekit_tools.serve.liquidity.house import House
+
+        site.server.companions.append(House(site).trading)

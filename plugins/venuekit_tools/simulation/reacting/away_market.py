@@ -25,6 +25,8 @@ class AwayMarket(Trader):
         for series, value in values.items():
             unit = self.unit(series)
             time, centre = self._quoted.get(series, (self.now - _REFRESH, value))
+            if not self.is_open(series):
+                continue
             if self.now - time < _REFRESH and abs(value - centre) < _TOLERANCE * unit:
                 continue
             self._quoted[series] = self.now, value

@@ -10,7 +10,6 @@ from venuekit_plugins.auctions.aim import Aim, Contra
 from venuekit_tools.simulation.reacting.fair_value import FairValue
 from venuekit_tools.simulation.reacting.trader import MILLISECOND, Trader, on_grid
 
-_GAP = 20 * MILLISECOND  # between arrivals, on average
 _SIZES = (1, 1, 1, 2, 2, 3, 5, 5, 10, 10, 20, 50)
 _URGENCY = 2.0  # the units beyond fair value that one would pay, on average
 _RESTING_SHARE = 0.5  # of those who find no price that they would take
@@ -44,13 +43,14 @@ class Customers(Trader):
         arrivals: int | None,
         away: Mapping[tuple[str, vk.Side], vk.Price | None],
         wholesaler: str,
+        gap: int,  # between arrivals, on average
     ) -> None:
         super().__init__(fair, shut)
         self.due: int | None = None  # when the next arrives, or the last has surely left
         self.arrived = self.traded = self.walked_away = self.wanted = self.filled = 0
         self.cost = self.gain = 0.0  # as a price times contracts
         self._volumes, self._arrivals = volumes, arrivals if volumes else 0
-        self._away, self._wholesaler = away, wholesaler
+        self._away, self._wholesaler, self._gap = away, wholesaler, gap
         self._present: dict[str, Customer] = {}
         self._pairs: dict[str, str] = {}  # the last in each series, as auctions may not overlap
 
@@ -62,10 +62,6 @@ class Customers(Trader):
             for id in event.buy, event.sell:
                 if id in self._present:
                     self._fill(self._present[id], event)
-        elif isinstance(event, vk.Rejected) and event.id in self._present:
-            series = self._present[event.id].series
-            if event.reason in ("closed", "halted"):  # since before anyone followed the feed
-                self.shut.add(series)
 
     def _fill(self, customer: Customer, trade: vk.Traded) -> None:
         cost = customer.side * (trade.price - self.fair.at(trade.time)[trade.series])
@@ -79,7 +75,7 @@ class Customers(Trader):
         if self.arrived == self._arrivals:
             pause, action = _LAST_ORDER_ENDS, self._finish
         else:
-            pause, action = round(self.random.expovariate(1 / _GAP)), self._arrive
+            pause, action = round(self.random.expovariate(1 / self._gap)), self._arrive
         self.due = self.now + pause
         self.after(pause, action)
 

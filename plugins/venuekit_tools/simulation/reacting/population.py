@@ -43,40 +43,50 @@ class Reacting:
         *,
         fast_traders: int = 2,
         fast_delay: str = "15ms",  # the longest that one takes to hear of a move
+        series: int = _SERIES,  # so many of the busiest are traded
+        gap: str = "20ms",  # between customers, on average
+        prefix: str = "",  # of each agent's name
     ) -> None:
         self._simulation, self._orders = simulation, orders
-        traded = busiest(chain, _SERIES)
-        wholesaler = simulation.add(Agent(), "Wholesaler")
+        traded = busiest(chain, series)
+        wholesaler = simulation.add(Agent(), f"{prefix}Wholesaler")
         for name in dict.fromkeys(each.option_class for each in traded):
             for maker in _MAKERS:
-                simulation.apply(vk.Appoint(maker, name))
+                simulation.apply(vk.Appoint(prefix + maker, name))
         commands = {command.symbol: command for command in list_commands(chain)}
         for symbol, command in commands.items():
             if symbol not in wholesaler.listings:
                 simulation.apply(command)
 
-        options = [priced(each, chain, commands[each.symbol].ticks) for each in traded]
+        grids = {symbol: each.ticks for symbol, each in wholesaler.listings.items()}
+        options = [
+            priced(each, chain, grids.get(each.symbol) or commands[each.symbol].ticks)
+            for each in traded
+        ]
         fair = self._fair = FairValue(options, simulation.seed, simulation.now)
-        shut: set[str] = set()
+        states = {each.symbol: wholesaler.state(each.symbol) for each in traded}
+        shut = {symbol for symbol, state in states.items() if state not in (None, vk.State.OPEN)}
         away = AwayMarket(fair, shut)
         if wholesaler.supports("away"):
-            simulation.add(away, "Away")
+            simulation.add(away, f"{prefix}Away")
         self._makers = [
-            simulation.add(MarketMaker(fair, shut, size), name, _LATENCY)
+            simulation.add(MarketMaker(fair, shut, size), prefix + name, _LATENCY)
             for name, size in _MAKERS.items()
         ]
         self._fast = [
             simulation.add(
-                FastTrader(fair, shut, vk.duration(fast_delay)), f"Fast{n + 1}", _LATENCY
+                FastTrader(fair, shut, vk.duration(fast_delay)), f"{prefix}Fast{n + 1}", _LATENCY
             )
             for n in range(fast_traders)
         ]
         volumes = {each.symbol: each.volume for each in traded}
-        customers = Customers(fair, shut, volumes, orders, away.prices, wholesaler.name)
-        self._customers = simulation.add(customers, "Customers", _LATENCY)
+        customers = Customers(
+            fair, shut, volumes, orders, away.prices, wholesaler.name, vk.duration(gap)
+        )
+        self._customers = simulation.add(customers, f"{prefix}Customers", _LATENCY)
         self.labels = dict(_LABELS)
         self.groups = {
-            "market makers": [*_MAKERS, wholesaler.name],
+            "market makers": [*(each.name for each in self._makers), wholesaler.name],
             "customers": [customers.name],
             "fast traders": [each.name for each in self._fast],
         }
