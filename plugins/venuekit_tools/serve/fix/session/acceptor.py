@@ -11,8 +11,9 @@ from .counterparty import Counterparty
 from .limits import Limits, RateLimit
 from .listener import Listener, bind
 from .outbox import Outbox
-from .ports import Application, Fields, Message, Store, StoreError
+from .ports import Application, Fields, Message, Store, StoreError, Witness
 from .session import Session
+from .witnesses import Witnesses
 
 # A step is one message, or one slice of a long one. Those with something to read share a turn.
 TURN_STEPS = 256
@@ -36,6 +37,7 @@ class Acceptor:
         self._admission = Admission(comp_id, clients)
         self._store = store
         self._limits = limits
+        self._witnesses = Witnesses(self._owe_commit)
         self._application: Application | None = None
         self._listener: Listener | None = None
         self._counterparties: dict[str, Counterparty] = {}
@@ -75,16 +77,21 @@ class Acceptor:
         if self._failure:
             raise self._failure
 
-    def send(self, client: str, msg_type: str, fields: Fields) -> None:
+    def tell(self, witness: Witness) -> None:
+        """From now on, tell this witness too. An exception from it stops the acceptor."""
+        self._witnesses.add(witness)
+
+    def send(self, client: str, msg_type: str, fields: Fields, *, durable: bool = True) -> None:
         """Number and save an application message. If the client is away, it can ask for it later.
 
+        One that is not `durable` is numbered but not saved: a resend fills its gap.
         Empty values are left out, and an SOH or a character outside Latin-1 becomes `?`.
         Once the acceptor has stopped, this does nothing.
         """
         if self._stopped.is_set():
             return
         try:
-            self._counterparty(client).send(msg_type, fields)
+            self._counterparty(client).send(msg_type, fields, durable=durable)
         except StoreError as error:
             self._fail(error)  # even if the caller catches it
             raise
@@ -108,10 +115,13 @@ class Acceptor:
     def after_commit(self, callback: Callable[[], object]) -> None:
         """Call this once, when all that is done so far is committed; never, if that fails."""
         self._callbacks.append(callback)
-        self._commit_owed = True
-        self._schedule()
+        self._owe_commit()
 
     # Turns
+
+    def _owe_commit(self) -> None:
+        self._commit_owed = True
+        self._schedule()
 
     def _schedule(self) -> None:
         if self._listener and not self._turn_due:
@@ -130,6 +140,7 @@ class Acceptor:
 
     def _serve(self) -> None:
         assert self._listener
+        self._witnesses.begin_turn()
         awake, self._awake = self._awake, {}
         stopping = self._stopping
         if stopping:
@@ -142,11 +153,11 @@ class Acceptor:
             connection.read(share)
             if connection.logged_on and connection.session:
                 self._connections[connection.session.client] = connection
-        for client in self._changed:
-            if client in self._connections:
-                awake[self._connections[client]] = None
+        awake |= self._written_to()
         for connection in awake:
             connection.keep_time()
+        awake |= self._written_to()  # by a witness of a session that has just timed out
+        self._witnesses.end_turn()
         callbacks, self._callbacks = self._callbacks, []
         self._commit()
         for connection in awake:
@@ -155,6 +166,10 @@ class Acceptor:
             self._stopped.set()
         for callback in callbacks:
             callback()
+
+    def _written_to(self) -> dict[Connection, None]:
+        latest = self._connections
+        return {latest[client]: None for client in self._changed if client in latest}
 
     def _commit(self) -> None:
         if self._failure:  # the application caught it
@@ -193,7 +208,7 @@ class Acceptor:
     # What connections and counterparties call
 
     def _connect(self, sock: socket.socket) -> Connection:
-        return Connection(sock, self._limits, self._admit, self._wake)
+        return Connection(sock, self._limits, self._admit, self._wake, self._witnesses)
 
     def _admit(self, logon: Message, outbox: Outbox) -> Session:
         assert self._application is not None
@@ -214,6 +229,6 @@ class Acceptor:
         if name not in self._counterparties:
             rate_limit = RateLimit(self._limits.messages_per_second)
             self._counterparties[name] = Counterparty(
-                self._comp_id, name, self._store, rate_limit, self._note_change
+                self._comp_id, name, self._store, rate_limit, self._note_change, self._witnesses
             )
         return self._counterparties[name]

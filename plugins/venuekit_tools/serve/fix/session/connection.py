@@ -14,7 +14,9 @@ from .limits import Limits
 from .outbox import Outbox
 from .ports import Message
 from .session import Session
+from .tags import Tag
 from .wire import Outcome, Reader
+from .witnesses import Witnesses
 
 log = logging.getLogger(__name__)
 
@@ -30,6 +32,7 @@ class Connection(asyncio.Protocol):
         limits: Limits,
         admit: Callable[[Message, Outbox], Session],
         wake: Callable[["Connection"], None],
+        witnesses: Witnesses,
     ) -> None:
         self.session: Session | None = None
         self.dropped = False
@@ -37,6 +40,8 @@ class Connection(asyncio.Protocol):
         self._limits = limits
         self._admit = admit
         self._wake = wake
+        self._witnesses = witnesses
+        self._claimed = ""  # the SenderCompID of its first message
         self._loop = asyncio.get_running_loop()
         self._transport: asyncio.Transport | None = None
         self._reader = Reader(min(LOGON_BYTES, limits.message_bytes))
@@ -129,6 +134,7 @@ class Connection(asyncio.Protocol):
             self.session.end(why)
         else:
             log.info("A connection ended without a logon: %s", why)
+            self._witnesses.refused(self._claimed, why)
         if self._transport:
             self._transport.abort()
         else:
@@ -158,11 +164,14 @@ class Connection(asyncio.Protocol):
     def _read_logon(self, now: float) -> bool:
         message = self._reader.read()
         if isinstance(message, Message):
+            self._claimed = message.get(Tag.SENDER_COMP_ID) or ""
             try:
                 self.session = self._admit(message, self._outbox)
             except Refused as refusal:
+                self._witnesses.received("", message)
                 self.drop(str(refusal))
             else:
+                self._witnesses.received(self._claimed, message)
                 self._reader.most_bytes = self._limits.message_bytes
                 self.session.client.rate_limit.refill(now)
                 self.session.log_on(message, now)

@@ -11,6 +11,7 @@ from .outbox import Outbox
 from .ports import Fields, Store
 from .tags import Tag
 from .values import MsgType
+from .witnesses import Witnesses
 
 PAGE_MESSAGES = 100
 _NEVER_RESENT = ADMINISTRATIVE - {MsgType.REJECT}
@@ -24,12 +25,14 @@ class Counterparty:
         store: Store,
         rate_limit: RateLimit,
         changed: Callable[["Counterparty"], None],
+        witnesses: Witnesses,
     ) -> None:
         self.comp_id = comp_id  # ours
         self.name = name
         self.rate_limit = rate_limit  # kept here so that reconnecting earns no more
         self.numbers = evolve(store.numbers(name))
         self.outbox: Outbox | None = None  # that of the connection it is logged on through
+        self.witnesses = witnesses
         self._store = store
         self._changed = changed
         self._resets = 0
@@ -51,16 +54,19 @@ class Counterparty:
     def save(self) -> None:
         self._store.save_numbers(self.name, evolve(self.numbers))
 
-    def send(self, msg_type: str, fields: Fields, version: str = "") -> None:
+    def send(
+        self, msg_type: str, fields: Fields, version: str = "", *, durable: bool = True
+    ) -> None:
         number = self.numbers.next_out
         fields = [*self._header(number, timestamps.now()), *_header_first(fields)]
         message = wire.encode(version or self.version, msg_type, fields)
-        if msg_type not in _NEVER_RESENT:
+        if durable and msg_type not in _NEVER_RESENT:
             self._store.save_message(self.name, number, message)
         self.numbers.next_out += 1
         if self.outbox is not None:
             self.outbox.add(message)
         self._changed(self)
+        self.witnesses.sent(self.name, message)
 
     def resend(self, first: int, last: int) -> None:
         assert self.outbox is not None
@@ -81,6 +87,7 @@ class Counterparty:
                     owed = number + 1
             if first > last and owed <= last:
                 page.append(self._gap_fill(owed, last + 1))
+            self.witnesses.resent(self.name, page)
             yield b"".join(page)
 
     def _duplicate(self, number: int, message: bytes) -> bytes | None:

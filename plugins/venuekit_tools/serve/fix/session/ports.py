@@ -68,7 +68,11 @@ class Witness:
     def refused(self, comp_id: str, why: str) -> None:
         """A logon failed. `comp_id` is whatever the stranger sent, or empty."""
 
-    def received(self, client: str, message: Message) -> None: ...
+    def received(self, client: str, message: Message) -> None:
+        """Before it is acted on. `client` is empty for a stranger's logon."""
 
     def sent(self, client: str, message: Message) -> None:
-        """It has been numbered, and leaves once it is stored. The client may be away."""
+        """It has been numbered, and leaves once it is stored. The client may be away.
+
+        A resent message comes here again, with PossDupFlag.
+        """

@@ -28,6 +28,7 @@ class Session:
         self._admission = admission
         self._application = application
         self._gap = Gap()
+        self._accepted = False
         self._interval = 0
         self._now = 0.0
         self._heard_at = 0.0
@@ -56,6 +57,9 @@ class Session:
         self.client.send(MsgType.LOGON, [*answer, (Tag.RESET_SEQ_NUM_FLAG, "Y" if reset else "")])
         self._count_answered(_count(logon, Tag.MSG_SEQ_NUM))
         log.info("%s logged on", self.client.name)
+        if not self._accepted:
+            self._accepted = True
+            self.client.witnesses.logged_on(self.client.name)
 
     def _objection(self, logon: Message, version: str, reset: bool) -> str | None:
         try:
@@ -79,6 +83,8 @@ class Session:
             self.ended = True
             self.client.outbox = None
             log.info("%s is disconnected: %s", self.client.name, why)
+            witnesses = self.client.witnesses
+            (witnesses.logged_off if self._accepted else witnesses.refused)(self.client.name, why)
 
     # Heartbeats
 
@@ -108,6 +114,7 @@ class Session:
     def receive(self, message: Message, size: int, now: float) -> None:
         self._now = self._heard_at = now
         self._tested_at = None
+        self.client.witnesses.received(self.client.name, message)
         values = dict(reversed(message.fields))
         if values[Tag.BEGIN_STRING] != self.client.version:
             self.log_out("Incorrect BeginString")

@@ -1,0 +1,102 @@
+"""Telling witnesses what the session layer does, and never a password."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+
+from . import wire
+from .ports import Message, Witness
+from .tags import Tag
+
+HIDDEN = "***"
+_SECRET = frozenset({91, 95, 96, 554, 925})  # SecureData, RawData and its length, the passwords
+# With a delimiter wrong or missing, a password arrives inside the value of another field.
+_RUN_ON = re.compile(r"(554|925|96)=.*", re.DOTALL)
+
+
+class Witnesses:
+    """What happens between turns, or after a turn's commit, is told at the start of the next.
+
+    So whatever a witness does or sends is committed before any of it is written.
+    """
+
+    def __init__(self, need_turn: Callable[[], None]) -> None:
+        self._need_turn = need_turn
+        self._all: list[Witness] = []
+        self._of_received: list[Witness] = []
+        self._of_sent: list[Witness] = []
+        self._in_turn = False
+        self._untold: list[Callable[[], None]] = []
+
+    def add(self, witness: Witness) -> None:
+        self._all.append(witness)
+        if _overrides(witness.received, Witness.received):
+            self._of_received.append(witness)
+        if _overrides(witness.sent, Witness.sent):
+            self._of_sent.append(witness)
+
+    def begin_turn(self) -> None:
+        self._in_turn = True
+        untold, self._untold = self._untold, []
+        for notice in untold:
+            notice()
+
+    def end_turn(self) -> None:
+        self._in_turn = False
+
+    def logged_on(self, client: str) -> None:
+        for witness in self._all:
+            self._tell(partial(witness.logged_on, client))
+
+    def logged_off(self, client: str, why: str) -> None:
+        for witness in self._all:
+            self._tell(partial(witness.logged_off, client, why))
+
+    def refused(self, comp_id: str, why: str) -> None:
+        for witness in self._all:
+            self._tell(partial(witness.refused, _cut(comp_id), why))
+
+    def received(self, client: str, message: Message) -> None:
+        if self._of_received:
+            message = _without_secrets(message)
+            for witness in self._of_received:
+                witness.received(client, message)
+
+    def sent(self, client: str, encoded: bytes) -> None:
+        if self._of_sent:
+            message = _decoded(encoded)
+            for witness in self._of_sent:
+                witness.sent(client, message)
+
+    def resent(self, client: str, page: list[bytes]) -> None:
+        if self._of_sent:
+            for encoded in page:
+                self._tell(partial(self.sent, client, encoded))
+
+    def _tell(self, notice: Callable[[], None]) -> None:
+        if self._in_turn:
+            notice()
+        else:
+            self._untold.append(notice)
+        self._need_turn()
+
+
+def _overrides(method: object, original: object) -> bool:
+    return getattr(method, "__func__", None) is not original
+
+
+def _decoded(encoded: bytes) -> Message:
+    version, msg_type, fields = wire.unpack(encoded)
+    start = (Tag.BEGIN_STRING, version), (Tag.MSG_TYPE, msg_type)
+    return _without_secrets(Message(msg_type, [*start, *fields]))
+
+
+def _without_secrets(message: Message) -> Message:
+    fields = [
+        (int(tag), HIDDEN if tag in _SECRET else _cut(value)) for tag, value in message.fields
+    ]
+    return Message(_cut(message.type), fields)
+
+
+def _cut(value: str) -> str:
+    return _RUN_ON.sub(rf"\1={HIDDEN}", value) if "=" in value else value
