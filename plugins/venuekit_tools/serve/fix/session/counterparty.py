@@ -25,14 +25,14 @@ class Counterparty:
         store: Store,
         rate_limit: RateLimit,
         changed: Callable[["Counterparty"], None],
-        witnesses: Witnesses,
+        witnesses: Witnesses | None = None,
     ) -> None:
         self.comp_id = comp_id  # ours
         self.name = name
         self.rate_limit = rate_limit  # kept here so that reconnecting earns no more
         self.numbers = evolve(store.numbers(name))
         self.outbox: Outbox | None = None  # that of the connection it is logged on through
-        self.witnesses = witnesses
+        self.witnesses = witnesses or Witnesses(lambda: None)
         self._store = store
         self._changed = changed
         self._resets = 0
