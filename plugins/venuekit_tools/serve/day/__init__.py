@@ -7,8 +7,31 @@ import click
 if TYPE_CHECKING:
     from venuekit_tools.serve.site import Site
 
-OPTIONS: list[click.Option] = []
+OPTIONS: list[click.Option] = [
+    click.Option(["--schedule"], metavar="OPEN-CLOSE", help="Trading hours, such as 09:30-16:00."),
+    click.Option(
+        ["--time-zone"],
+        metavar="ZONE",
+        help="The schedule's, such as America/New_York. By default, UTC.",
+    ),
+    click.Option(
+        ["--trading-days"], metavar="DAYS", help="Such as mon-fri or mon,wed. By default, all."
+    ),
+    click.Option(
+        ["--reset-time"],
+        metavar="TIME",
+        help="When sequence numbers start afresh. By default, midway from close to open.",
+    ),
+]
 
 
 def attach(site: "Site", flags: dict[str, Any]) -> None:
-    """Import what it needs here, so that `venuekit --help` stays quick."""
+    from venuekit_tools.serve.day.schedule import read_schedule
+    from venuekit_tools.serve.day.trading import TradingDay
+
+    details = {name: flags.get(name) for name in ("time_zone", "trading_days", "reset_time")}
+    if flags.get("schedule") is not None:
+        day = TradingDay(site, read_schedule(flags["schedule"], **details))
+        site.server.companions.append(day.running)
+    elif given := [name for name, value in details.items() if value is not None]:
+        raise click.UsageError(f"--{given[0].replace('_', '-')} needs --schedule")

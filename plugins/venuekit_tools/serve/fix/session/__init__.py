@@ -4,6 +4,7 @@ from .acceptor import Acceptor
 from .limits import Limits
 from .ports import (
     Application,
+    Calendar,
     Fields,
     Message,
     Numbers,
@@ -17,6 +18,7 @@ from .ports import (
 __all__ = [
     "Acceptor",
     "Application",
+    "Calendar",
     "Fields",
     "Limits",
     "Message",

@@ -11,7 +11,7 @@ from .counterparty import Counterparty
 from .limits import Limits, RateLimit
 from .listener import Listener, bind
 from .outbox import Outbox
-from .ports import Application, Fields, Message, Store, StoreError, Witness
+from .ports import Application, Calendar, Fields, Message, Store, StoreError, Witness
 from .session import Session
 from .witnesses import Witnesses
 
@@ -33,6 +33,7 @@ class Acceptor:
         store: Store,
         limits: Limits = Limits(),  # noqa: B008 (it is frozen)
     ) -> None:
+        self.calendar = Calendar()  # to be replaced before it starts, if at all
         self._comp_id = comp_id
         self._admission = Admission(comp_id, clients)
         self._store = store
@@ -65,7 +66,7 @@ class Acceptor:
         return int(sock.getsockname()[1])
 
     def stop(self) -> None:
-        """On the next turn, log every client out, commit, and close."""
+        """Log every client out, wait a moment for their answers, commit, and close."""
         self._stopping = self._commit_owed = True
         self._schedule()
 
@@ -95,6 +96,18 @@ class Acceptor:
         except StoreError as error:
             self._fail(error)  # even if the caller catches it
             raise
+
+    def log_out(self, client: str, text: str) -> None:
+        """Send a Logout if it is logged on. Witnesses hear once it has answered, or failed to."""
+        if connection := self._connections.get(self._counterparty(client)):
+            connection.leave(text)
+
+    def reset(self, client: str) -> None:
+        """Start both its sequences from 1, and forget its messages. It must not be logged on."""
+        counterparty = self._counterparty(client)
+        if counterparty.outbox is not None:
+            raise ValueError(f"{client} is logged on")
+        counterparty.reset()
 
     def version(self, client: str) -> str:
         """The BeginString of the client's last logon, or FIX.4.4 if it has had none."""
@@ -134,7 +147,7 @@ class Acceptor:
         else:
             self._guard(self._serve)
         self._turn_due = False
-        owed = self._changed or self._commit_owed or self._stopping
+        owed = self._changed or self._commit_owed
         if self._awake or (owed and not self._stopped.is_set()):
             self._schedule()
 
@@ -145,9 +158,9 @@ class Acceptor:
         stopping = self._stopping
         if stopping:
             self._listener.close()
-            awake = dict.fromkeys(self._listener.connections)
+            awake |= dict.fromkeys(self._listener.connections)
             for connection in awake:
-                connection.close("The server is stopping")
+                connection.leave("The server is stopping")
         share = max(LEAST_SHARE, TURN_STEPS // max(1, len(awake)))
         for connection in awake:
             connection.read(share)
@@ -158,11 +171,12 @@ class Acceptor:
             connection.keep_time()
         awake |= self._written_to()  # by a witness of a session that has just timed out
         self._witnesses.end_turn()
+        finished = stopping and not self.logged_on()
         callbacks, self._callbacks = self._callbacks, []
         self._commit()
         for connection in awake:
             connection.write()
-        if stopping:
+        if finished:
             self._stopped.set()
         for callback in callbacks:
             callback()
@@ -210,12 +224,13 @@ class Acceptor:
     def _connect(self, sock: socket.socket) -> Connection:
         return Connection(sock, self._limits, self._admit, self._wake, self._witnesses)
 
-    def _admit(self, logon: Message, outbox: Outbox) -> Session:
+    def _admit(self, logon: Message, outbox: Outbox, origin: bytes) -> Session:
         assert self._application is not None
-        client = self._counterparty(self._admission.identify(logon))
+        now = asyncio.get_running_loop().time()
+        client = self._counterparty(self._admission.admit(logon, origin, now))
         if client.outbox is not None:
             raise Refused(f"{client.name} is already logged on")
-        return Session(client, outbox, self._admission, self._application)
+        return Session(client, outbox, self._admission, self._application, self.calendar)
 
     def _wake(self, connection: Connection) -> None:
         self._awake[connection] = None

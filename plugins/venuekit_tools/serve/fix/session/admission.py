@@ -1,6 +1,6 @@
 """Who may log on. A stranger is told nothing, not even which part was wrong."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from hashlib import sha256
 from hmac import compare_digest
 
@@ -8,7 +8,10 @@ from . import timestamps
 from .dictionary import FIX42, FIX44
 from .ports import Message
 from .tags import Tag
+from .throttle import Throttle
 from .values import MsgType
+
+_UNKNOWN_GROUPS = 256  # unknown CompIDs share so many records, so they cannot crowd out the known
 
 
 class Refused(Exception):
@@ -18,10 +21,27 @@ class Refused(Exception):
 class Admission:
     def __init__(self, comp_id: str, clients: Mapping[str, str | None]) -> None:
         self._comp_id = comp_id
+        self._throttle = Throttle()
         self._digests = {
             client: None if password is None else _digest(password)
             for client, password in clients.items()
         }
+
+    def admit(self, logon: Message, origin: Hashable, now: float) -> str:
+        """As `identify`, but it raises `TooSoon` after failures from there with that CompID."""
+        claimed = logon.get(Tag.SENDER_COMP_ID) or ""
+        known = claimed in self._digests
+        if known and self._digests[claimed] is None:  # there is nothing to guess
+            return self.identify(logon)
+        who = origin, claimed if known else hash(claimed) % _UNKNOWN_GROUPS
+        self._throttle.check(who, now)
+        try:
+            client = self.identify(logon)
+        except Refused:
+            self._throttle.failed(who, now)
+            raise
+        self._throttle.succeeded(who)
+        return client
 
     def identify(self, logon: Message) -> str:
         """The client that this message proves its sender to be."""

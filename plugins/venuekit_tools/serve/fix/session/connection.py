@@ -15,6 +15,7 @@ from .outbox import Outbox
 from .ports import Message
 from .session import Session
 from .tags import Tag
+from .throttle import TooSoon, origin
 from .wire import Outcome, Reader
 from .witnesses import Witnesses
 
@@ -30,7 +31,7 @@ class Connection(asyncio.Protocol):
         self,
         sock: socket.socket,
         limits: Limits,
-        admit: Callable[[Message, Outbox], Session],
+        admit: Callable[[Message, Outbox, bytes], Session],
         wake: Callable[["Connection"], None],
         witnesses: Witnesses,
     ) -> None:
@@ -41,6 +42,10 @@ class Connection(asyncio.Protocol):
         self._admit = admit
         self._wake = wake
         self._witnesses = witnesses
+        self._origin = b""
+        with suppress(OSError):  # it has gone already
+            self._origin = origin(sock.getpeername()[0])
+        self._throttled: Message | None = None  # a logon that waits for its time
         self._claimed = ""  # the SenderCompID of its first message
         self._loop = asyncio.get_running_loop()
         self._transport: asyncio.Transport | None = None
@@ -48,6 +53,7 @@ class Connection(asyncio.Protocol):
         self._outbox = Outbox()
         self._writable = True
         self._closing = False
+        self._late_bytes = 0  # that came once it was closing
         self._finished_writing = False
         self._lost = asyncio.Event()
         self._deadline = self._loop.time() + limits.logon_seconds  # to log on, or to be gone
@@ -82,6 +88,8 @@ class Connection(asyncio.Protocol):
                 self._transport.resume_reading()
             else:
                 self._transport.pause_reading()
+        elif self.session and self.session.awaits_reply:
+            self._read_reply(self.session, share)
 
     def keep_time(self) -> None:
         """Do what the clock calls for, and set the alarm."""
@@ -91,7 +99,8 @@ class Connection(asyncio.Protocol):
             if self.session.ended:
                 self.close()
         elif now >= self._deadline:
-            self.drop("it did not log on in time")  # or, having logged out, did not leave
+            late = "too many of its logons have failed" if self._throttled else ""
+            self.drop(late or "it did not log on in time")  # or, having logged out, did not leave
         elif not self.dropped:
             self._wake_at(self._deadline)
 
@@ -110,6 +119,13 @@ class Connection(asyncio.Protocol):
             self.drop("it reads too slowly")
         elif self._closing and not outbox and not self._finished_writing:
             self._finish_writing(transport)
+
+    def leave(self, text: str) -> None:
+        """Log out, and close once the client has answered, or has had its moment to."""
+        if self.session is None:
+            self.drop(text)
+        elif self.logged_on:
+            self.session.ask_to_leave(text, self._loop.time())
 
     def close(self, text: str = "") -> None:
         """Log out if need be, and close once the outbox is written."""
@@ -130,6 +146,7 @@ class Connection(asyncio.Protocol):
         self.dropped = self._closing = True
         if self._alarm:
             self._alarm.cancel()
+        self._wake(self)  # a server that is stopping may be waiting for it
         if self.session:
             self.session.end(why)
         else:
@@ -148,7 +165,11 @@ class Connection(asyncio.Protocol):
         for _ in range(share):
             session = self.session
             if session is None:
-                starved = self._read_logon(now)
+                try:
+                    starved = self._read_logon(now)
+                except TooSoon as pause:
+                    self._wake_at(pause.until)
+                    return False
             elif session.client.rate_limit.left < 1:
                 self._wake_at(session.client.rate_limit.ready_at())
                 return False
@@ -162,15 +183,17 @@ class Connection(asyncio.Protocol):
         return False
 
     def _read_logon(self, now: float) -> bool:
-        message = self._reader.read()
+        message = self._throttled or self._reader.read()
         if isinstance(message, Message):
+            self._throttled = message
             self._claimed = message.get(Tag.SENDER_COMP_ID) or ""
             try:
-                self.session = self._admit(message, self._outbox)
+                self.session = self._admit(message, self._outbox, self._origin)
             except Refused as refusal:
                 self._witnesses.received("", message)
                 self.drop(str(refusal))
             else:
+                self._throttled = None
                 self._witnesses.received(self._claimed, message)
                 self._reader.most_bytes = self._limits.message_bytes
                 self.session.client.rate_limit.refill(now)
@@ -189,6 +212,15 @@ class Connection(asyncio.Protocol):
         elif message is Outcome.TOO_LONG:
             session.log_out(f"A message may have at most {self._limits.message_bytes} bytes")
         return message is Outcome.STARVED
+
+    def _read_reply(self, session: Session, share: int) -> None:
+        for _ in range(share):
+            message = self._reader.read()
+            if isinstance(message, Message):
+                session.receive_late(message)
+            if message in (Outcome.STARVED, Outcome.TOO_LONG) or not session.awaits_reply:
+                return
+        self._wake(self)
 
     def _finish_writing(self, transport: asyncio.Transport) -> None:
         # Closing with input unread resets the connection, which can cost the peer our Logout.
@@ -220,9 +252,12 @@ class Connection(asyncio.Protocol):
             self._transport.abort()
 
     def data_received(self, data: bytes) -> None:
-        if not self._closing:
-            self._reader.feed(data)
-            self._wake(self)
+        if self._closing:
+            self._late_bytes += len(data)
+            if self._late_bytes > LOGON_BYTES or not (self.session and self.session.awaits_reply):
+                return
+        self._reader.feed(data)
+        self._wake(self)
 
     def eof_received(self) -> None:
         # The transport stays until its buffer is written, but the client may log on again now.

@@ -41,6 +41,11 @@ class Counterparty:
     def version(self) -> str:
         return self.numbers.version or FIX44
 
+    @property
+    def mark(self) -> tuple[int, int]:
+        """This changes with each reset, and with each message taken."""
+        return self._resets, self.numbers.next_in
+
     def expect(self, number: int) -> None:
         self.numbers.next_in = number
         self._changed(self)
@@ -66,7 +71,7 @@ class Counterparty:
         if self.outbox is not None:
             self.outbox.add(message)
         self._changed(self)
-        self.witnesses.sent(self.name, message)
+        self.witnesses.sent_first(self.name, msg_type, message)
 
     def resend(self, first: int, last: int) -> None:
         assert self.outbox is not None

@@ -151,6 +151,7 @@ FORMATS = {
             Tag.END_SEQ_NO,
             Tag.MSG_SEQ_NUM,
             Tag.NEW_SEQ_NO,
+            Tag.NEXT_EXPECTED_MSG_SEQ_NUM,
             Tag.REF_SEQ_NUM,
             Tag.HEART_BT_INT,
             Tag.NO_TRADING_SESSIONS,

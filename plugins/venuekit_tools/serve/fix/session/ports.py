@@ -54,6 +54,21 @@ class Application(Protocol):
         """Take one application message, in sequence. May raise `Reject` or `Unsupported`."""
 
 
+class Calendar:
+    """When sequence numbers start afresh. This one stands for a session that never ends."""
+
+    def may_restart(self, client: str) -> bool:
+        """Whether a Logon numbered 1, with no ResetSeqNumFlag, resets numbers that are in use."""
+        return False
+
+    def started(self, client: str, *, restarted: bool) -> None:
+        """It has logged on with number 1; `restarted`, if by leave of `may_restart`."""
+
+    def began(self, client: str) -> float:
+        """Seconds since the epoch. What it first sent before then is an earlier session's."""
+        return 0.0
+
+
 class Witness:
     """Is told what the session layer does. Subclass it, and give it to `Acceptor.tell`.
 
@@ -67,6 +82,12 @@ class Witness:
 
     def refused(self, comp_id: str, why: str) -> None:
         """A logon failed. `comp_id` is whatever the stranger sent, or empty."""
+
+    def rejected(self, client: str, message: Message) -> None:
+        """This message of ours refuses one of the client's: at session level, or as business."""
+
+    def complained(self, client: str, message: Message) -> None:
+        """This message from the client rejects one of ours."""
 
     def received(self, client: str, message: Message) -> None:
         """Before it is acted on. `client` is empty for a stranger's logon."""

@@ -8,11 +8,13 @@ from .admission import Admission, Refused
 from .counterparty import Counterparty
 from .dictionary import ADMINISTRATIVE, COUNT
 from .gap import Gap
+from .leaving import REPLY_SECONDS, RESEND_SECONDS, Leaving
+from .logon import Objection, read_logon, too_low
 from .outbox import Outbox
-from .ports import Application, Fields, Message, Reject, Unsupported
+from .ports import Application, Calendar, Fields, Message, Reject, Unsupported
 from .tags import Tag
-from .validation import Invalid, missing, validate
-from .values import EncryptMethod, MsgType, Reason
+from .validation import Invalid, check_not_stale, missing, validate
+from .values import MsgType, Reason
 
 log = logging.getLogger(__name__)
 
@@ -21,13 +23,20 @@ PATIENCE = 1.2  # heartbeat intervals of silence before a TestRequest, and again
 
 class Session:
     def __init__(
-        self, client: Counterparty, outbox: Outbox, admission: Admission, application: Application
+        self,
+        client: Counterparty,
+        outbox: Outbox,
+        admission: Admission,
+        application: Application,
+        calendar: Calendar | None = None,
     ) -> None:
         self.client = client
         self.ended = False
         self._admission = admission
         self._application = application
         self._gap = Gap()
+        self._calendar = calendar or Calendar()
+        self._leaving = Leaving()
         self._accepted = False
         self._interval = 0
         self._now = 0.0
@@ -42,46 +51,80 @@ class Session:
     def log_on(self, logon: Message, now: float) -> None:
         """Answer a Logon whose sender is proven."""
         self._now = self._heard_at = now
-        numbers, version = self.client.numbers, logon.get(Tag.BEGIN_STRING) or ""
-        reset = logon.get(Tag.RESET_SEQ_NUM_FLAG) == "Y"
-        if objection := self._objection(logon, version, reset):
-            self.client.send(MsgType.LOGOUT, [(Tag.TEXT, objection)], version)
-            self.end(objection)
+        client, version = self.client, logon.get(Tag.BEGIN_STRING) or ""
+        try:
+            terms = read_logon(logon, client, self._calendar)
+        except Objection as objection:
+            client.send(MsgType.LOGOUT, [(Tag.TEXT, str(objection))], version)
+            self.end(str(objection))
             return
-        if reset:
-            self.client.reset()
+        if terms.reset or terms.restart:
+            client.reset()
             self._gap = Gap()
-        numbers.version = version
-        self._interval = _count(logon, Tag.HEART_BT_INT)
-        answer = [(Tag.ENCRYPT_METHOD, EncryptMethod.NONE), (Tag.HEART_BT_INT, str(self._interval))]
-        self.client.send(MsgType.LOGON, [*answer, (Tag.RESET_SEQ_NUM_FLAG, "Y" if reset else "")])
-        self._count_answered(_count(logon, Tag.MSG_SEQ_NUM))
-        log.info("%s logged on", self.client.name)
+        if terms.number == 1:
+            self._calendar.started(client.name, restarted=terms.restart)
+        client.numbers.version = version
+        self._interval = terms.interval
+        ours, expected = client.numbers.next_out, client.numbers.next_in
+        client.send(MsgType.LOGON, terms.answer(expected))
+        if terms.awaited is not None:
+            if terms.awaited < ours:
+                client.resend(terms.awaited, ours)
+            self._gap.should_ask(expected, terms.number, now)  # our own 789 has done the asking
+        self._count_answered(terms.number)
+        log.info("%s logged on", client.name)
         if not self._accepted:
             self._accepted = True
-            self.client.witnesses.logged_on(self.client.name)
+            client.witnesses.logged_on(client.name)
 
-    def _objection(self, logon: Message, version: str, reset: bool) -> str | None:
-        try:
-            validate(logon)
-        except Reject as fault:
-            return f"Invalid Logon, tag {fault.tag}: {fault}"
-        numbers, number = self.client.numbers, _count(logon, Tag.MSG_SEQ_NUM)
-        if reset:
-            # We would ask for the messages before it, and take old orders for new ones.
-            return None if number == 1 else "MsgSeqNum must be 1 with ResetSeqNumFlag"
-        if numbers.version not in ("", version):
-            return f"This session is {numbers.version}: to change it, set ResetSeqNumFlag"
-        return self._too_low(number) if number < numbers.next_in else None
+    def ask_to_leave(self, text: str, now: float) -> None:
+        """Send a Logout, and carry on until it is answered, or for a moment."""
+        if self._leaving.why is None:
+            self._send_logout(text)
+            self._leaving.deadline = now + REPLY_SECONDS
 
     def log_out(self, text: str = "") -> None:
+        if self._leaving.why is None:
+            self._send_logout(text)
+        self.end(self._leaving.why or "it logged out")
+
+    def _send_logout(self, text: str) -> None:
+        self._leaving.why = text
         self.client.send(MsgType.LOGOUT, [(Tag.TEXT, text)])
-        self.end(text or "it logged out")
+
+    def _take_logout(self) -> None:
+        self._leaving.answered = True
+        self.log_out()
+
+    def _take_early_logout(self, number: int) -> None:
+        """Ask for what is missing first. If it leaves though asked, the gap is there next time."""
+        if self._gap.has_asked(self.client.numbers.next_in, self._now):
+            self._take_logout()
+        else:
+            self._hold(None, number, 0)
+            self._leaving.early = number
+            self._leaving.deadline = min(self._leaving.deadline, self._now + RESEND_SECONDS)
+
+    @property
+    def awaits_reply(self) -> bool:
+        """Whether it has ended with a Logout of ours, whose answer may still come."""
+        return self.ended and self._leaving.why is not None and not self._leaving.answered
+
+    def receive_late(self, message: Message) -> None:
+        """Count the answer to our Logout, so that the next logon finds no gap."""
+        client = self.client
+        if message.type == MsgType.LOGOUT and client.outbox is None:
+            self._leaving.answered = True
+            client.witnesses.received(client.name, message)
+            number = message.get(Tag.MSG_SEQ_NUM) or ""
+            if client.mark == self._leaving.mark and COUNT.fullmatch(number):
+                self._count_if_next(int(number))
 
     def end(self, why: str) -> None:
         if not self.ended:
             self.ended = True
             self.client.outbox = None
+            self._leaving.mark = self.client.mark
             log.info("%s is disconnected: %s", self.client.name, why)
             witnesses = self.client.witnesses
             (witnesses.logged_off if self._accepted else witnesses.refused)(self.client.name, why)
@@ -90,6 +133,10 @@ class Session:
 
     def keep_alive(self, now: float) -> float:
         """Do what silence calls for, and say when to look again. Call it after each send."""
+        if self._leaving.deadline < math.inf:
+            if now >= self._leaving.deadline:
+                self.log_out()
+            return self._leaving.deadline
         if not self._interval:
             return math.inf
         if self._next_out != self.client.numbers.next_out:
@@ -166,13 +213,16 @@ class Session:
                 self._reject(message, number, fault)
             self._count_answered(number)
         elif number < expected:
-            self.log_out(self._too_low(number))
+            self.log_out(too_low(expected, number))
         elif kind == MsgType.LOGOUT:
-            self.log_out()  # the gap is still there at its next logon
+            self._take_early_logout(number)
         else:
             self._hold(message, number, size)
 
     def _log_on_again(self, logon: Message) -> None:
+        if self._leaving.deadline < math.inf:
+            self.log_out()
+            return
         try:
             self._admission.identify(logon)
         except Refused:
@@ -180,14 +230,14 @@ class Session:
         else:
             self.log_on(logon, self._now)
 
-    def _too_low(self, number: int) -> str:
-        return f"MsgSeqNum too low, expecting {self.client.numbers.next_in} but received {number}"
-
     # Gaps in what we receive
 
     def catch_up(self) -> bool:
         """Take one held message, if its turn has come."""
         number = self.client.numbers.next_in
+        if self._leaving.early is not None and number > self._leaving.early:
+            self._take_logout()
+            return True
         if number not in self._gap.held:
             return False
         if message := self._gap.release(number):
@@ -228,6 +278,8 @@ class Session:
             if message.type in ADMINISTRATIVE:
                 self._administer(message)
             else:
+                if message.get(Tag.POSS_DUP_FLAG) == "Y":
+                    check_not_stale(message, self._calendar.began(self.client.name))
                 self._application.receive(self.client.name, message)
         except Reject as fault:
             self._reject(message, number, fault)
@@ -251,7 +303,7 @@ class Session:
                 number = _count(message, Tag.REF_SEQ_NUM)
                 log.info("%s rejected our message %d", self.client.name, number)
             case MsgType.LOGOUT:
-                self.log_out()
+                self._take_logout()
             case MsgType.LOGON:
                 self.log_out("Already logged on")
 

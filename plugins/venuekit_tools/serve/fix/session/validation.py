@@ -1,6 +1,6 @@
 """Whether a message can be read. What its body means is for the application to judge."""
 
-from . import dictionary
+from . import dictionary, timestamps
 from .dictionary import FORMATS, HEADER, REQUIRED_HEADER, VALUES
 from .ports import Message, Reject
 from .tags import Tag
@@ -30,6 +30,14 @@ def validate(message: Message) -> None:
             raise missing(tag)
     if Tag.NO_TRADING_SESSIONS in present:
         _check_group(message, Tag.NO_TRADING_SESSIONS, Tag.TRADING_SESSION_ID)
+
+
+def check_not_stale(resent: Message, began: float) -> None:
+    """A client that missed a reset would fill the gap with yesterday's orders."""
+    first_sent = timestamps.seconds(resent.get(Tag.ORIG_SENDING_TIME))
+    if first_sent is not None and first_sent < began:
+        text = "First sent before the daily reset of sequence numbers"
+        raise Reject(Tag.ORIG_SENDING_TIME, Reason.WRONG_VALUE, text)
 
 
 def missing(tag: int) -> Reject:

@@ -7,11 +7,23 @@ from functools import partial
 from . import wire
 from .ports import Message, Witness
 from .tags import Tag
+from .values import MsgType
 
 HIDDEN = "***"
 _SECRET = frozenset({91, 95, 96, 554, 925})  # SecureData, RawData and its length, the passwords
 # With a delimiter wrong or missing, a password arrives inside the value of another field.
 _RUN_ON = re.compile(r"(554|925|96)=.*", re.DOTALL)
+_COMPLAINTS = MsgType.REJECT, MsgType.BUSINESS_MESSAGE_REJECT
+# For each type of message that can refuse, the field that shows that it does.
+_REFUSALS = {
+    "3": b"",  # Reject
+    "j": b"",  # BusinessMessageReject
+    "9": b"",  # OrderCancelReject
+    "Y": b"",  # MarketDataRequestReject
+    "8": b"\x01150=8\x01",  # ExecutionReport: ExecType is Rejected
+    "b": b"\x01297=5\x01",  # MassQuoteAcknowledgement: QuoteStatus is Rejected
+    "r": b"\x01531=0\x01",  # OrderMassCancelReport: MassCancelResponse is Rejected
+}
 
 
 class Witnesses:
@@ -57,6 +69,9 @@ class Witnesses:
             self._tell(partial(witness.refused, _cut(comp_id), why))
 
     def received(self, client: str, message: Message) -> None:
+        if message.type in _COMPLAINTS and client:
+            for witness in self._all:
+                witness.complained(client, _without_secrets(message))
         if self._of_received:
             message = _without_secrets(message)
             for witness in self._of_received:
@@ -67,6 +82,13 @@ class Witnesses:
             message = _decoded(encoded)
             for witness in self._of_sent:
                 witness.sent(client, message)
+
+    def sent_first(self, client: str, msg_type: str, encoded: bytes) -> None:
+        self.sent(client, encoded)
+        if self._all and msg_type in _REFUSALS and _REFUSALS[msg_type] in encoded:
+            message = _decoded(encoded)
+            for witness in self._all:
+                witness.rejected(client, message)
 
     def resent(self, client: str, page: list[bytes]) -> None:
         if self._of_sent:
