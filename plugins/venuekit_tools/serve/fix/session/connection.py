@@ -57,6 +57,7 @@ class Connection(asyncio.Protocol):
         self._finished_writing = False
         self._lost = asyncio.Event()
         self._deadline = self._loop.time() + limits.logon_seconds  # to log on, or to be gone
+        self._gone_by = math.inf  # the wait for an answer to our Logout counts as lingering
         self._alarm: asyncio.TimerHandle | None = None
         self._wake_at(self._deadline)
 
@@ -125,7 +126,9 @@ class Connection(asyncio.Protocol):
         if self.session is None:
             self.drop(text)
         elif self.logged_on:
-            self.session.ask_to_leave(text, self._loop.time())
+            now = self._loop.time()
+            self.session.ask_to_leave(text, now)
+            self._gone_by = min(self._gone_by, now + LINGER_SECONDS)
 
     def close(self, text: str = "") -> None:
         """Log out if need be, and close once the outbox is written."""
@@ -135,7 +138,7 @@ class Connection(asyncio.Protocol):
             if not self.session.ended:
                 self.session.log_out(text)
             self._closing = True
-            self._deadline = self._loop.time() + LINGER_SECONDS
+            self._deadline = min(self._gone_by, self._loop.time() + LINGER_SECONDS)
             self._wake_at(self._deadline)
             self._wake(self)
 

@@ -35,12 +35,13 @@ class Gap:
             if number in passed and number in self.held:
                 self.release(number)
 
-    def has_asked(self, expected: int, now: float) -> bool:
-        return expected <= self._asked_through and now < self._asked_at + ASK_AGAIN_SECONDS
+    @property
+    def has_asked(self) -> bool:
+        return self._asked_through > 0
 
     def should_ask(self, expected: int, early: int, now: float) -> bool:
         """Ask once for each gap, and again if the answer seems to have been lost."""
-        if self.has_asked(expected, now):
+        if expected <= self._asked_through and now < self._asked_at + ASK_AGAIN_SECONDS:
             return False
         self._asked_through, self._asked_at = early - 1, now
         return True

@@ -4,7 +4,7 @@ import math
 
 from attrs import define
 
-REPLY_SECONDS = 2.0  # for the client to answer our Logout
+REPLY_SECONDS = 1.5  # for the client to answer our Logout
 RESEND_SECONDS = 10.0  # for it to fill the gap before its own
 
 

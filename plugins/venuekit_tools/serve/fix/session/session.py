@@ -8,6 +8,7 @@ from .admission import Admission, Refused
 from .counterparty import Counterparty
 from .dictionary import ADMINISTRATIVE, COUNT
 from .gap import Gap
+from .heartbeats import Heartbeats
 from .leaving import REPLY_SECONDS, RESEND_SECONDS, Leaving
 from .logon import Objection, read_logon, too_low
 from .outbox import Outbox
@@ -17,8 +18,6 @@ from .validation import Invalid, check_not_stale, missing, validate
 from .values import MsgType, Reason
 
 log = logging.getLogger(__name__)
-
-PATIENCE = 1.2  # heartbeat intervals of silence before a TestRequest, and again before giving up
 
 
 class Session:
@@ -38,19 +37,16 @@ class Session:
         self._calendar = calendar or Calendar()
         self._leaving = Leaving()
         self._accepted = False
-        self._interval = 0
+        self._heartbeats = Heartbeats(client)
         self._now = 0.0
-        self._heard_at = 0.0
-        self._spoke_at = 0.0
-        self._tested_at: float | None = None
-        self._next_out = 0  # as `keep_alive` last saw it
         client.outbox = outbox
 
     # Beginning and end
 
     def log_on(self, logon: Message, now: float) -> None:
         """Answer a Logon whose sender is proven."""
-        self._now = self._heard_at = now
+        self._now = now
+        self._heartbeats.heard(now)
         client, version = self.client, logon.get(Tag.BEGIN_STRING) or ""
         try:
             terms = read_logon(logon, client, self._calendar)
@@ -64,13 +60,14 @@ class Session:
         if terms.number == 1:
             self._calendar.started(client.name, restarted=terms.restart)
         client.numbers.version = version
-        self._interval = terms.interval
+        self._heartbeats.interval = terms.interval
         ours, expected = client.numbers.next_out, client.numbers.next_in
         client.send(MsgType.LOGON, terms.answer(expected))
         if terms.awaited is not None:
             if terms.awaited < ours:
                 client.resend(terms.awaited, ours)
-            self._gap.should_ask(expected, terms.number, now)  # our own 789 has done the asking
+            if terms.number > expected:  # our own 789 has done the asking
+                self._gap.should_ask(expected, terms.number, now)
         self._count_answered(terms.number)
         log.info("%s logged on", client.name)
         if not self._accepted:
@@ -97,8 +94,11 @@ class Session:
         self.log_out()
 
     def _take_early_logout(self, number: int) -> None:
-        """Ask for what is missing first. If it leaves though asked, the gap is there next time."""
-        if self._gap.has_asked(self.client.numbers.next_in, self._now):
+        """Ask for what is missing first, unless this connection has had a gap before.
+
+        QuickFIX's acceptance scripts want that one let go at once. Its next logon finds the gap.
+        """
+        if self._gap.has_asked:
             self._take_logout()
         else:
             self._hold(None, number, 0)
@@ -137,30 +137,16 @@ class Session:
             if now >= self._leaving.deadline:
                 self.log_out()
             return self._leaving.deadline
-        if not self._interval:
-            return math.inf
-        if self._next_out != self.client.numbers.next_out:
-            self._spoke_at = now
-        patience = PATIENCE * self._interval
-        if self._tested_at is not None:
-            if now >= self._tested_at + patience:
-                self.end("it did not answer a TestRequest")
-        elif now >= self._heard_at + patience:
-            self.client.send(MsgType.TEST_REQUEST, [(Tag.TEST_REQ_ID, "TEST")])
-            self._tested_at = self._spoke_at = now
-        elif now >= self._spoke_at + self._interval:
-            self.client.send(MsgType.HEARTBEAT, [])
-            self._spoke_at = now
-        self._next_out = self.client.numbers.next_out
-        if self._tested_at is not None:
-            return self._tested_at + patience
-        return min(self._heard_at + patience, self._spoke_at + self._interval)
+        if self._heartbeats.unanswered(now):
+            self.end("it did not answer a TestRequest")
+            return now
+        return self._heartbeats.keep(now)
 
     # Messages as they arrive
 
     def receive(self, message: Message, size: int, now: float) -> None:
-        self._now = self._heard_at = now
-        self._tested_at = None
+        self._now = now
+        self._heartbeats.heard(now)
         self.client.witnesses.received(self.client.name, message)
         values = dict(reversed(message.fields))
         if values[Tag.BEGIN_STRING] != self.client.version:
