@@ -15,7 +15,7 @@ import pytest
 import venuekit as vk
 from fix_client import TIMEOUT, timestamp
 from paths import SUPPORT
-from serve_support import BUY, C100, SELL, SETUP, Trader, order, pick, status
+from serve_support import BUY, C100, SELL, SETUP, Trader, order, pick, spread, status
 from venuekit_tools.serve.day.schedule import read_schedule
 from venuekit_tools.serve.day.trading import TradingDay
 from venuekit_tools.serve.fix.session.tags import Tag
@@ -156,6 +156,20 @@ def test_the_operator_is_not_overruled(up):
         server.at(19, "16:00")
     with up(19, "15:59") as server:  # the clock has been set back
         assert server.states() == ("closed", "closed")
+
+
+def test_a_strategy_trades_again_only_when_its_halted_leg_does(up):
+    with up(17, "10:00") as server:
+        server.logged_on().ask(spread("1", BUY, 1, "1.00"))
+        server.operate(f"halt series={C100}")
+        server.at(18, "10:00")
+        server.traders[0].logout()
+        server.logged_on().ask(spread("2", BUY, 1, "1.00"))
+        seller = server.logged_on("B")
+        assert not any(pick(seller.ask(spread("3", SELL, 1, "1.00")), Tag.LAST_QTY))
+        server.operate(f"open series={C100}")
+        books = server.site.journalled.venue.exchange.books.values()
+        assert {book.state for book in books} == {vk.State.OPEN}
 
 
 def test_a_client_whose_own_day_turns_first_is_reset_once(up):

@@ -179,3 +179,10 @@ def test_what_a_witness_sends_at_a_lost_line_is_stored_and_delivered(server):
     server.logged_on("A").close()
     assert other.receive().get(Tag.EXEC_ID) == "A"
     assert server.store.durable["B"].next_out == 3
+
+
+def test_a_stop_from_within_a_turn_needs_nothing_else_to_wake_it(server):
+    client = server.logged_on()
+    server.application.receive = lambda *_: server.acceptor.stop()
+    client.send(ORDER, {Tag.CL_ORD_ID: "a"})
+    assert client.receive().type == MsgType.LOGOUT

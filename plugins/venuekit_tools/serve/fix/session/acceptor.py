@@ -50,6 +50,7 @@ class Acceptor:
         self._commit_owed = False
         self._turn_due = False
         self._stopping = False
+        self._leaving = False  # a turn has acted on `_stopping`
         self._stopped = asyncio.Event()
         self._failure: Exception | None = None
 
@@ -147,7 +148,7 @@ class Acceptor:
         else:
             self._guard(self._serve)
         self._turn_due = False
-        owed = self._changed or self._commit_owed
+        owed = self._changed or self._commit_owed or self._stopping != self._leaving
         if self._awake or (owed and not self._stopped.is_set()):
             self._schedule()
 
@@ -155,7 +156,7 @@ class Acceptor:
         assert self._listener
         self._witnesses.begin_turn()
         awake, self._awake = self._awake, {}
-        stopping = self._stopping
+        stopping = self._leaving = self._stopping
         if stopping:
             self._listener.close()
             awake |= dict.fromkeys(self._listener.connections)
