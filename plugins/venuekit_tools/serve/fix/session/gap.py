@@ -35,6 +35,10 @@ class Gap:
             if number in passed and number in self.held:
                 self.release(number)
 
+    @property
+    def has_asked(self) -> bool:
+        return self._asked_through > 0
+
     def should_ask(self, expected: int, early: int, now: float) -> bool:
         """Ask once for each gap, and again if the answer seems to have been lost."""
         if expected <= self._asked_through and now < self._asked_at + ASK_AGAIN_SECONDS:
