@@ -4,12 +4,16 @@ import sys
 
 import crowd
 import footprint
+import releases
 import restarting
 import scaling
 import serving
 import throughput
 
 BENCHMARKS = {
+    "mixed": releases.mixed,
+    "plain": releases.plain,
+    "replay": releases.replay,
     "peers": throughput.peers,
     "rules": throughput.rules,
     "latency": throughput.latency,

@@ -1,5 +1,6 @@
 """Messages a second beside other engines, and the latency of one command."""
 
+import gc
 import statistics
 import time
 from collections.abc import Iterator, Sequence
@@ -51,11 +52,21 @@ def rules() -> Iterator[str]:
         "edgx, one distant away quote": ("edgx", distant),
     }
 
-    def rate(name: str, script: str) -> float:
-        (venue := engines.listed(name)).run(script)
-        return len(messages) / timing.seconds(lambda: engines.play(venue, messages))
-
-    rates = timing.interleaved({label: partial(rate, *made) for label, made in venues.items()})
+    rates: dict[str, list[float]] = {label: [] for label in venues}
+    gc.disable()  # or each would pay at random for the books of the others
+    for _ in range(timing.ROUNDS):
+        running = {label: engines.listed(name) for label, (name, _) in venues.items()}
+        taken = dict.fromkeys(venues, 0.0)
+        for label, (_, script) in venues.items():
+            running[label].run(script)
+        for start in range(0, len(messages), 5_000):  # in turns, so that they share any slow spell
+            for label, venue in running.items():
+                part = messages[start : start + 5_000]
+                taken[label] += timing.seconds(partial(engines.play, venue, part))
+        for label in venues:
+            rates[label].append(len(messages) / taken[label])
+        gc.collect()
+    gc.enable()
     for label, own in rates.items():
         ratio = timing.median_ratio(own, rates["plain"])
         yield f"{label}: {statistics.median(own):,.0f} a second, {ratio:.2f} x plain"

@@ -62,6 +62,7 @@ class ClassWiring(dict[int, Any]):
         every_order = any(b.tags is None and b.hook not in FOR_EVERY_BOOK for b in self._hooks)
         self.always = binding.always if every_order else 0  # the tag that every book starts with
         self._offered: dict[str, tuple[Kind, int]] = {}
+        self._good_words: set[tuple[str, str]] = set()
         self._disabled: dict[str, Refusal] = {}
         for plugin in plugins:
             for instruction in plugin.instructions:
@@ -87,11 +88,22 @@ class ClassWiring(dict[int, Any]):
             if name not in self._offered:
                 return self._disabled.get(name) or self._unsupported(name)
             kind, bits = self._offered[name]
-            if not (value is True if kind is FLAG else kind.accepts(value)):
+            if not (value is True if kind is FLAG else self._accepts(name, kind, value)):
                 wanted = "True" if kind is FLAG else f"a value for {kind.hint}"
                 return Refusal("bad-instruction", (), f"{name} is {quoted(value)}, not {wanted}")
             tags |= bits
         return tags
+
+    def _accepts(self, name: str, kind: Kind, value: object) -> bool:
+        """The check writes the value and reads it back, so a word that has passed is remembered."""
+        if type(value) is not str or "|" not in kind.hint:
+            return kind.accepts(value)
+        if (name, value) not in self._good_words:
+            if not kind.accepts(value):
+                return False
+            if len(self._good_words) < _MOST_CACHED:
+                self._good_words.add((name, value))
+        return True
 
     def plugin_behind(self, hook: object, rules: tuple[str, ...]) -> str:
         """The plugin that has this hook, or else that declares the first of these rules."""

@@ -1,12 +1,12 @@
 """One series' resting orders, in priority order: price, then tier, then time (BOOK-1)."""
 
+from bisect import bisect_left, insort
 from collections import OrderedDict
 from collections.abc import Iterator
 from enum import StrEnum
 from typing import TYPE_CHECKING
 
 from attrs import define, field
-from sortedcontainers import SortedList
 
 from venuekit.kernel.orders import Order, Tier
 from venuekit.kernel.prices import Price, Side, Ticks
@@ -51,10 +51,10 @@ class Ladder:
         self._sign = int(side)  # the same, but quicker in arithmetic
         self.best: Price | None = None  # the best ranked price, displayed or not
         self._step = -side * len(_TIER)  # a queue's rank is price * step + tier; lowest first
-        self._ranks: SortedList[int] = SortedList()
+        self._ranks: list[int] = []  # sorted
         self._queues: dict[int, Queue] = {}
         self._top: Price | None = None
-        self._stale = False
+        self._stale = True  # so it stays, at no cost, until someone asks for `top`
 
     def queues(self) -> Iterator[Queue]:
         return map(self._queues.__getitem__, self._ranks)
@@ -62,7 +62,9 @@ class Ladder:
     def __iter__(self) -> Iterator[Order]:
         """Each order once, in priority order."""
         for queue in self.queues():
-            yield from (o for o in queue.orders if queue.tier is _DISPLAYED or not o.shown)
+            for order in queue.orders:
+                if queue.tier is _DISPLAYED or not order.shown:
+                    yield order
 
     def displayed(self) -> Iterator[Order]:
         for queue in self.queues():
@@ -98,12 +100,14 @@ class Ladder:
         rank = price * self._step + tier
         if (queue := self._queues.get(rank)) is None:
             queue = self._queues[rank] = Queue(price, _TIER[tier], OrderedDict())
-            self._ranks.add(rank)
+            insort(self._ranks, rank)
             if self.best is None or rank < self.best * self._step:
                 self.best = price
         queue.orders[order] = None
-        if not tier:
-            self._stale = True
+        if not (self._stale or tier):
+            shown_at = price if order.display_price is None else order.display_price
+            if self._top is None or self._sign * (shown_at - self._top) > 0:
+                self._top = shown_at
 
     def _remove(self, order: Order, price: Price, tier: int = 0) -> None:
         rank = price * self._step + tier
@@ -111,10 +115,10 @@ class Ladder:
         del orders[order]
         if not orders:
             del self._queues[rank]
-            self._ranks.remove(rank)
+            del self._ranks[bisect_left(self._ranks, rank)]
             if price == self.best:
                 self.best = self._queues[self._ranks[0]].price if self._queues else None
-        if not tier:
+        if not (self._stale or tier) and order.display_price == self._top:
             self._stale = True
 
 

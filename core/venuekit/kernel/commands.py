@@ -39,7 +39,7 @@ class Replace(Command):
     price: Price | None
 
 
-@define
+@define(weakref_slot=False)
 class Wait(Command):
     duration: int  # nanoseconds
 

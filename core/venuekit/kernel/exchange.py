@@ -246,12 +246,12 @@ class Exchange(OrderLifecycle):
             self.reject("wait", Refusal("bad-duration"))
             return
         end = self.now + command.duration
-        began = False
-        while self.timers._actions and (due := self.timers._pop(end)) is not None:
-            if due[0] > self.now or not began:
-                self.now, began = due[0], True
+        began, queue = False, self.timers._queue
+        while queue and (due := queue[0][0]) <= end:
+            if due > self.now or not began:
+                self.now, began = due, True
                 self._work.allow()
-            self._work.add(due[1])
+            self._work.add(self.timers._pop())
             self._work.drain()
         self.now = end
 

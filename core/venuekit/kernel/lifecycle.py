@@ -3,7 +3,7 @@
 An order and its book each carry tags, which select the hooks to call. With no tags there are none.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 from venuekit.kernel import events as ev
@@ -25,7 +25,7 @@ class OrderLifecycle:
         self.books: dict[str, Book] = {}
         self.orders: dict[str, Order] = {}
         self.timers = Timers()
-        self._work = WorkQueue(blame, self.orders, self.books, self.timers)
+        self._work = WorkQueue(blame, self.orders, self.books, self.timers._queue)
         self._log: list[ev.Event] = []
         self._serial = 0
         self._busy = False  # with a plan or a trade, which no hook may disturb
@@ -121,9 +121,11 @@ class OrderLifecycle:
         book, limit, contra = order.book, order.limit, order._ladder._contra
         hooks = None
         if order._tags or book._tags:
-            if self._intercepted(order, passed):
-                return
             hooks = book._wiring[order._tags | book._tags]
+            if hooks.intercept:
+                if self._intercepted(order, hooks.intercept, passed):
+                    return
+                hooks = book._wiring[order._tags | book._tags]  # its book may now be watched
         if book.state is not _OPEN:
             self.cancel(order, book.state.value, "BOOK-8")
             return
@@ -147,8 +149,10 @@ class OrderLifecycle:
             return
         self._rest(order, limit, rules, None)
 
-    def _intercepted(self, order: Order, passed: tuple[object, ...]) -> bool:
-        for hook in order.book._wiring[order._tags | order.book._tags].intercept:
+    def _intercepted(
+        self, order: Order, hooks: Iterable[Callable[[Order], object]], passed: tuple[object, ...]
+    ) -> bool:
+        for hook in hooks:
             if order.open and hook not in passed:
                 passed += (hook,)
                 if (claim := hook(order)) is not None:
@@ -169,6 +173,8 @@ class OrderLifecycle:
         else:
             plan.take(order, limit)
         self._busy = False
+        if not plan.steps:
+            return plan.cited
         unfilled = order.min_fill and not any(isinstance(step, Fill) for step in plan.steps)
         # If nothing is done, a screen that would have ended an arriving order still does.
         if (unfilled or not self.commit(plan)) and not order.resting and not plan.left(order):
@@ -264,8 +270,10 @@ class OrderLifecycle:
         if self._redisplay:
             self._redisplay(order)
         if tags := order._tags | book._tags:
-            self._notify(book._wiring[tags].lift, order)
-            self.touch(book)
+            if hooks := book._wiring[tags].lift:
+                self._notify(hooks, order)
+            if book._settled:
+                self._work.touch(book)
 
     def _notify(self, hooks: tuple[Callable[..., object], ...], *news: object) -> None:
         self._busy = True
@@ -291,8 +299,8 @@ class OrderLifecycle:
         )
         for party in (order,) if contra is None else (order, contra):
             party.filled += qty
-            if tags := party._tags | book._tags:
-                self._notify(book._wiring[tags].fill, party, qty, price)
+            if (tags := party._tags | book._tags) and (hooks := book._wiring[tags].fill):
+                self._notify(hooks, party, qty, price)
             if qty == party.open:
                 self._finish(party, True)
                 continue

@@ -80,9 +80,10 @@ class Order:
 
     def set_traits(self, rule: str, **traits: Unpack[Traits]) -> None:
         """Set traits. Each event that one of them causes will cite `rule`."""
+        causes = self._causes = self._causes or {}
         for trait, value in traits.items():
             setattr(self, trait, value)
-        self._causes = {**(self._causes or {}), **dict.fromkeys(traits, rule)}
+            causes[trait] = rule
 
     def reword(self, rule: str, instruction: str, value: object) -> None:
         """Treat the order as if it had carried this value for one of its instructions."""
@@ -92,7 +93,7 @@ class Order:
     def why(self, *names: str) -> tuple[str, ...]:
         """The rules that set these traits, or reworded these instructions."""
         causes = self._causes
-        return tuple(causes[name] for name in names if name in causes) if causes else ()
+        return tuple([causes[name] for name in names if name in causes]) if causes else ()
 
     @property
     def notes(self) -> dict[str, Any]:

@@ -67,7 +67,8 @@ def allocate(
     allocation = Allocation(order, dict(sizes), qty, [], tier)
     for hook in order.book._wiring[order._tags | order.book._tags].allocate:
         hook(allocation)
-    allocation.by_time(*_BY_TIME)
+    if allocation.left:
+        allocation.by_time(*_BY_TIME)
     return allocation
 
 
@@ -232,7 +233,10 @@ class Plan:
         self, order: Order, limit: Price | None = None, only: Callable[[Order], bool] | None = None
     ) -> None:
         """Walk the contra side in priority order, as far as the order may go or to `limit`."""
-        sign, used, tags = order._ladder._sign, self._used, order._tags | order.book._tags
+        sign, best = order._ladder._sign, order._ladder._contra.best
+        if best is None or (order.limit is not None and sign * (order.limit - best) < 0):
+            return
+        used, tags = self._used, order._tags | order.book._tags
         furthest, bounds = reach(order) if tags else (order.limit, ())
         shared = tags and order.book._wiring[tags].allocate
         left = order.open - used.get(order, 0)

@@ -19,9 +19,7 @@ class Side(IntEnum):
     BUY = 1
     SELL = -1
 
-    @property
-    def opposite(self) -> "Side":
-        return _OPPOSITE[self]
+    opposite: "Side"  # set below, since a property would be several times slower
 
     def reaches(self, price: Price | None, other: Price | None) -> bool:
         """Would `price` lock or cross a contra price? None is a market order, or no contra."""
@@ -37,10 +35,10 @@ class Side(IntEnum):
 
     def tightest(self, *prices: Price | None) -> Price | None:
         """The least aggressive of these prices, leaving out any None."""
-        return _OPPOSITE[self].best(*prices)
+        return self.opposite.best(*prices)
 
 
-_OPPOSITE = {Side.BUY: Side.SELL, Side.SELL: Side.BUY}
+Side.BUY.opposite, Side.SELL.opposite = Side.SELL, Side.BUY
 
 
 @frozen
@@ -60,6 +58,8 @@ class Ticks:
     def round(self, side: Side, price: Price) -> Price | None:
         """The nearest valid price that is no more aggressive than `price`, if there is one."""
         step = self.small if price < self.split else self.large
+        if not price % step and 0 < price <= MAX_PRICE:
+            return price
         rounded = side * (side * price // step * step)
         if side < 0 and not self.signed:
             rounded = max(rounded, self.small)

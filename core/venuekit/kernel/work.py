@@ -35,7 +35,8 @@ class WorkQueue:
     def add(self, action: Action, *, urgent: bool = False) -> None:
         (self._urgent if urgent else self._later).append(action)
         self.pending = True
-        self.suspect()
+        if self._steps < _WATCHED_STEPS:
+            self.suspect()
 
     def touch(self, book: Book) -> None:
         self._changed[book] = None

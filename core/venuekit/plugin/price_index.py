@@ -1,62 +1,69 @@
 """A plugin's own index of resting orders, so that it can find those to move without a scan."""
 
+from bisect import bisect_left, insort
 from collections.abc import Iterator
-from math import inf
-
-from sortedcontainers import SortedList
+from operator import itemgetter
 
 from venuekit.kernel.book import Book
 from venuekit.kernel.orders import Order
 from venuekit.kernel.prices import Price, Side
 
-_Key = tuple[float, float, Order] | tuple[float, float]
+_Key = tuple[int, int, Order]  # the more aggressive the price, the greater the first
+_ORDER = itemgetter(2)
 
 
 class PriceIndex:
     """Orders by book, side and the ranked price that each had when it was added."""
 
     def __init__(self) -> None:
-        self._sides: dict[tuple[Book, int], SortedList[_Key]] = {}
+        self._books: dict[Book, dict[Side, list[_Key]]] = {}  # each list is sorted, and not empty
         self._keys: dict[Order, _Key] = {}
 
     def add(self, order: Order) -> None:
         assert order.price is not None
         self.discard(order)
         key = self._keys[order] = order.side * order.price, order.arrival, order
-        if (keys := self._sides.get((order.book, order.side))) is None:
-            keys = self._sides[order.book, order.side] = SortedList()
-        keys.add(key)
+        insort(self._books.setdefault(order.book, {}).setdefault(order.side, []), key)
 
     def discard(self, order: Order) -> None:
         if (key := self._keys.pop(order, None)) is not None:
-            keys = self._sides[order.book, order.side]
-            keys.remove(key)
+            keys = (sides := self._books[order.book])[order.side]
+            del keys[bisect_left(keys, key)]
             if not keys:
-                del self._sides[order.book, order.side]
+                del sides[order.side]
+            if not sides:
+                del self._books[order.book]
 
     def __iter__(self) -> Iterator[Order]:
         return iter(self._keys)
 
     def holds(self, book: Book) -> bool:
         """Is any order of this book in the index?"""
-        return (book, 1) in self._sides or (book, -1) in self._sides
+        return book in self._books
+
+    def sides(self, book: Book) -> tuple[Side, ...]:
+        """The sides of this book that have an order in the index, in no fixed order."""
+        return tuple(self._books.get(book, ()))
 
     def best(self, book: Book, side: Side) -> Price | None:
-        keys = self._sides.get((book, side))
-        return None if keys is None else side * int(keys[-1][0])
+        keys = self._side(book, side)
+        return side * keys[-1][0] if keys else None
 
     def beyond(self, book: Book, side: Side, price: Price | None) -> list[Order]:
         """The orders that are more aggressive than `price`; none if it is None."""
-        return [] if price is None else self._between(book, side, side * price, inf)
+        if price is None or not (keys := self._side(book, side)) or keys[-1][0] <= side * price:
+            return []
+        return list(map(_ORDER, keys[bisect_left(keys, (side * price + 1,)) :]))
 
     def short_of(self, book: Book, side: Side, price: Price | None) -> list[Order]:
         """The orders that are less aggressive than `price`; all if it is None."""
-        return self._between(book, side, -inf, inf if price is None else side * price)
+        keys = self._side(book, side)
+        end = len(keys) if price is None else bisect_left(keys, (side * price,))
+        return list(map(_ORDER, keys[:end])) if end else []
 
-    def _between(self, book: Book, side: Side, low: float, high: float) -> list[Order]:
-        if (keys := self._sides.get((book, side))) is None:
-            return []
-        return [key[2] for key in keys.irange((low, inf), (high, -inf)) if len(key) > 2]
+    def _side(self, book: Book, side: Side) -> list[_Key]:
+        sides = self._books.get(book)
+        return sides[side] if sides and side in sides else []
 
 
 def priority(order: Order) -> tuple[int, int, int]:

@@ -35,3 +35,12 @@ class Audience(Generic[T]):
         for member in self._members:
             member(news)
         exchange._busy = was_busy
+
+    def log_and_show(self, event: Any) -> None:
+        """As `show`, written out again since it is called for every event."""
+        exchange = self._exchange
+        exchange._log.append(event)
+        was_busy, exchange._busy = exchange._busy, True
+        for member in self._members:
+            member(event)
+        exchange._busy = was_busy

@@ -10,6 +10,8 @@ from venuekit.kernel.exchange import Exchange
 from venuekit.kernel.orders import Order
 from venuekit.venue.audience import Audience
 
+PUBLIC = (Traded, StateChanged)  # the events that are news in themselves
+
 
 @define
 class _Displayed:

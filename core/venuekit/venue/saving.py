@@ -106,7 +106,7 @@ def _traits(order: Order) -> dict[str, Any]:
 def _timers(exchange: Exchange, unsaved: list[str]) -> list[list[Any]]:
     """Each timer's time and order. Plugins set them again, and these show whether all came back."""
     owners = {timer: order.id for order in exchange.orders.values() for timer in order._timers}
-    timers = [[timer[0], owners.get(timer)] for timer in exchange.timers._actions]
+    timers = [[timer[0], owners.get(timer)] for timer in exchange.timers._queue]
     unowned = Counter(due for due, owner in timers if owner is None)
     if max(unowned.values(), default=0) > 1:
         unsaved.append("the order of timers that are due together")

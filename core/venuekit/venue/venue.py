@@ -34,7 +34,7 @@ from venuekit.venue.audience import Audience
 from venuekit.venue.details import Detailer, Details
 from venuekit.venue.forking import fork
 from venuekit.venue.gate import Gate
-from venuekit.venue.publisher import Publisher
+from venuekit.venue.publisher import PUBLIC, Publisher
 from venuekit.venue.restoring import Restorer
 from venuekit.venue.saving import save
 
@@ -162,8 +162,9 @@ class Venue:
 
     def _watch(self, plugin: Plugin[Any], book: Book, watching: bool = True) -> None:
         bit = self._binding.bits["watch", plugin.name]
-        book._tags = book._tags | bit if watching else book._tags & ~bit
-        book._settled = bool(book._wiring[book._tags].settle)
+        if (tags := book._tags | bit if watching else book._tags & ~bit) != book._tags:
+            book._tags = tags
+            book._settled = bool(book._wiring[tags].settle)
 
     def appointed(self, firm: str, option_class: str) -> bool:
         return (firm, option_class) in self._appointed
@@ -200,12 +201,16 @@ class Venue:
         if self._publisher is not None and not self._publisher.subscribers:
             self._publisher = None
         exchange._redisplay = None if self._publisher is None else self._publisher.redisplay
-        exchange.emit = self._emit if self._observers or self._publisher else exchange._log.append
+        if self._publisher is not None:
+            exchange.emit = self._emit
+        else:
+            exchange.emit = (
+                self._observers.log_and_show if self._observers else exchange._log.append
+            )
 
     def _emit(self, event: Event) -> None:
-        self.exchange._log.append(event)
-        self._observers.show(event)
-        if self._publisher is not None:
+        self._observers.log_and_show(event)
+        if self._publisher is not None and isinstance(event, PUBLIC):
             self._publisher.observe(event)
 
     def list_series(self, series: ListSeries) -> Book | Refusal:

@@ -2,9 +2,11 @@
 
 import venuekit as vk
 
+_CUSTOMER = vk.Capacity.CUSTOMER
+
 
 def _is_customer(order: vk.Order) -> bool:
-    return order.capacity == vk.Capacity.CUSTOMER
+    return order.capacity == _CUSTOMER
 
 
 class CustomersFirst(vk.Invariant["CustomerPriority"]):

@@ -1,7 +1,8 @@
 """Price Adjust, from SR-CboeEDGX-2019-017: rest each order at a price where it could trade."""
 
 from collections.abc import Sequence
-from enum import Enum, auto
+from enum import IntEnum, auto
+from operator import attrgetter
 
 import venuekit as vk
 from venuekit_plugins.routing.linkage import Linked
@@ -85,7 +86,7 @@ RULES = (
 _NO_PRICE = vk.Refusal("no-valid-price", "PA-8")
 
 
-class Obstacle(Enum):
+class Obstacle(IntEnum):
     """What can keep an order from its limit. Where two allow the same price, the first counts."""
 
     LOCK_AWAY = auto()  # a hidden order may lock an away quote
@@ -94,8 +95,11 @@ class Obstacle(Enum):
     LOCK_HIDDEN = auto()  # a hidden order may lock another
 
 
-_FOR_HIDDEN = (Obstacle.LOCK_AWAY, Obstacle.SHORT_OF_DISPLAYED, Obstacle.LOCK_HIDDEN)
-_FOR_DISPLAYED = (Obstacle.SHORT_OF_AWAY, Obstacle.SHORT_OF_DISPLAYED)
+_LOCK_AWAY, _SHORT_OF_AWAY, _SHORT_OF_DISPLAYED, _LOCK_HIDDEN = Obstacle  # quicker by these names
+_FOR_HIDDEN = (_LOCK_AWAY, _SHORT_OF_DISPLAYED, _LOCK_HIDDEN)
+_FOR_DISPLAYED = (_SHORT_OF_AWAY, _SHORT_OF_DISPLAYED)
+_OPEN = vk.State.OPEN
+_ARRIVAL = attrgetter("arrival")
 
 
 class RestsWhereItCouldTrade(vk.Invariant["PriceAdjust"]):
@@ -147,6 +151,10 @@ class PriceAdjust(Linked):
     def remainder(self, order: vk.Order) -> vk.Rest | vk.Refusal | None:
         if order.limit is None or not (order.may_rest and order.may_reprice):
             return None
+        if order.peak != 0 and order.cap is None and order.ticks is None:
+            contra = self.linkage.national(order.book, order.side.opposite)
+            if contra is None or order.side * (contra - order.limit) > 0:
+                return None  # as for most orders
         price, obstacle = self._furthest(order, order.limit if order.cap is None else order.cap)
         if obstacle is None:  # a hidden order is ours to move, at a cap as at its limit
             capped = order.peak == 0 and order.cap is not None
@@ -154,13 +162,13 @@ class PriceAdjust(Linked):
         if not order.book.ticks.allows(price):
             return _NO_PRICE
         if order.peak == 0:
-            return vk.Rest(price, "PA-5" if obstacle is Obstacle.SHORT_OF_DISPLAYED else "PA-4")
+            return vk.Rest(price, "PA-5" if obstacle is _SHORT_OF_DISPLAYED else "PA-4")
         locked = self.linkage.national(order.book, order.side.opposite)
         if locked is not None and order.instructions.get("adjust") != "multiple":
             order.notes[self.name] = order.book.ticks.round(order.side, locked)
         else:
             order.notes[self.name] = order.limit
-        rules = ("PA-1", "LINK-2") if obstacle is Obstacle.SHORT_OF_AWAY else ("PA-1",)
+        rules = ("PA-1", "LINK-2") if obstacle is _SHORT_OF_AWAY else ("PA-1",)
         return vk.Rest(price, (*rules, *order.why("may_take", "may_route", "may_reprice")))
 
     @vk.hook(carrying=vk.ANY, watched_by="linkage")
@@ -179,21 +187,22 @@ class PriceAdjust(Linked):
 
     @vk.hook
     def settle(self, book: vk.Book) -> None:
-        if book.state is not vk.State.OPEN:
+        if book.state is not _OPEN:
             return
         self._push_hidden_back(book)
-        freed = [
-            order
-            for obstacle, index in self._held_by.items()
-            if index.holds(book)
-            for side in vk.Side
-            for order in index.short_of(book, side, self._cap(book, side, obstacle))
-        ]
-        for order in sorted(freed, key=lambda order: order.arrival):
-            if order.resting and self._ceiling(order) is not None:
-                self._follow(order)
-                self._push_hidden_back(book)
-        self.watch(book, any(i.holds(book) for i in (self._hidden, *self._held_by.values())))
+        freed, is_waiting = [], False
+        for obstacle, index in self._held_by.items():
+            for side in index.sides(book):
+                freed += index.short_of(book, side, self._cap(book, side, obstacle))
+                is_waiting = True
+        if freed:
+            for order in sorted(freed, key=_ARRIVAL):
+                if order.resting and self._ceiling(order) is not None:
+                    self._follow(order)
+                    self._push_hidden_back(book)
+            is_waiting = any(index.holds(book) for index in self._held_by.values())
+        if not (is_waiting or self._hidden.holds(book)):
+            self.watch(book, False)
 
     @vk.hook
     def save_state(self) -> dict[str, str]:
@@ -221,20 +230,17 @@ class PriceAdjust(Linked):
 
     def _push_hidden_back(self, book: vk.Book) -> None:
         """PA-3 and PA-7."""
-        if not self._hidden.holds(book):
-            return
-        overtaken = {
-            order
-            for side in vk.Side
-            for obstacle in (Obstacle.LOCK_AWAY, Obstacle.SHORT_OF_DISPLAYED)
-            for order in self._hidden.beyond(book, side, self._cap(book, side, obstacle))
-        }
-        for order in sorted(overtaken, key=lambda order: order.arrival):
+        overtaken = []
+        for side in self._hidden.sides(book):
+            caps = self._cap(book, side, _LOCK_AWAY), self._cap(book, side, _SHORT_OF_DISPLAYED)
+            overtaken += self._hidden.beyond(book, side, side.tightest(*caps))
+        overtaken.sort(key=_ARRIVAL)
+        for order in overtaken:
             if not order.resting or order.price is None:
                 continue
             if (obstacle := self._furthest(order, order.price)[1]) is None:
                 continue
-            rule = "PA-7" if obstacle is Obstacle.LOCK_AWAY else "PA-3"
+            rule = "PA-7" if obstacle is _LOCK_AWAY else "PA-3"
             # To trade at once with a post-only order would be to let that order take.
             pusher = next(book.sides[-order.side].at_top(), None)
             if rule == "PA-7" or (pusher is not None and pusher.may_take):
@@ -263,9 +269,7 @@ class PriceAdjust(Linked):
         """File the order under what holds it back, to be looked at only when that gives way."""
         self._stop_waiting(order)
         if (ceiling := self._ceiling(order)) is not None and ceiling != order.price:
-            self._held_by[self._furthest(order, ceiling)[1] or Obstacle.SHORT_OF_DISPLAYED].add(
-                order
-            )
+            self._held_by[self._furthest(order, ceiling)[1] or _SHORT_OF_DISPLAYED].add(order)
             self.watch(order.book)
 
     def _stop_waiting(self, order: vk.Order) -> None:
@@ -291,15 +295,15 @@ class PriceAdjust(Linked):
 
     def _cap(self, book: vk.Book, side: vk.Side, obstacle: Obstacle) -> vk.Price | None:
         """The most aggressive price that an obstacle allows: an invalid one if none is valid."""
-        if obstacle is Obstacle.SHORT_OF_DISPLAYED:
+        if obstacle is _SHORT_OF_DISPLAYED:
             price = book.sides[-side].top
-        elif obstacle is Obstacle.LOCK_HIDDEN:
+        elif obstacle is _LOCK_HIDDEN:
             price = self._hidden.best(book, side.opposite)
         else:
             price = self.linkage.away(book, side.opposite)
         if price is None:
             return None
-        if obstacle in _FOR_DISPLAYED:
+        if obstacle is _SHORT_OF_AWAY or obstacle is _SHORT_OF_DISPLAYED:
             price -= side
         rounded = book.ticks.round(side, price)
         return price if rounded is None else rounded

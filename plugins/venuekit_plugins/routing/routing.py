@@ -144,7 +144,11 @@ class Routing(Linked[RoutingSettings]):
 
     @vk.hook(watched_by="linkage")
     def remainder(self, order: vk.Order) -> InFlight | None:
-        return self._flight(order) if order.may_route else None
+        if not order.may_route:
+            return None
+        side = order.side
+        is_met = side.reaches(order.limit, self.linkage.away(order.book, side.opposite))
+        return self._flight(order) if is_met else None
 
     @vk.hook
     def rest(self, order: vk.Order) -> None:
@@ -189,8 +193,6 @@ class Routing(Linked[RoutingSettings]):
     def _untried(self, order: vk.Order) -> list[AwayQuote]:
         """The quotes at the national best price that the order may reach, and has not tried."""
         book, contra = order.book, order.side.opposite
-        if not order.side.reaches(order.limit, self.linkage.away(book, contra)):
-            return []
         best = self.linkage.national(book, contra)
         if not order.side.reaches(vk.reach(order)[0], best):
             return []

@@ -12,6 +12,7 @@ from venuekit_tools.readers.reader import Apply
 
 CHARTED_SERIES = 4
 
+_BUY, _SELL = vk.Side
 _DOLLAR = vk.price("1")
 _SECOND = vk.duration("1s")
 
@@ -39,7 +40,7 @@ class _Market:
     offer: vk.Price | None = None
 
 
-@define
+@define(weakref_slot=False)
 class _LiveOrder:
     capacity: str
     arrived: int
@@ -55,13 +56,12 @@ class Meter:
         self.venue = venue
         self._apply = apply or venue.apply
         self._exchange = venue.exchange
-        self._national = getattr(venue.plugins.get("linkage"), "national", _own_best)
-        self._counts = Counter(
-            dict.fromkeys(("orders", "trades", "volume", "routed_volume", "rejected"), 0)
-        )
-        self._entered: Counter[str] = Counter()
+        self._orders = venue.exchange.orders
+        self._national = getattr(venue.plugins.get("linkage"), "national", None)
+        self._counts = Counter(dict.fromkeys(("trades", "volume", "routed_volume", "rejected"), 0))
+        self._entered: dict[str, int] = defaultdict(int)
         self._filled: Counter[str] = Counter()
-        self._rules: Counter[str] = Counter()
+        self._citations: dict[tuple[str, ...], int] = defaultdict(int)
         self._rejections: Counter[str] = Counter()
         self.reasons: dict[str, str] = {}  # what each code of a rejection means
         self._by_time, self._by_update = _Mean(), _Mean()
@@ -71,10 +71,9 @@ class Meter:
         self._markets: dict[vk.Book, _Market] = defaultdict(_Market)
         self._timelines: dict[vk.Book, Timeline] | None = defaultdict(Timeline) if charts else None
         self._touched: dict[vk.Book, None] = {}
-        self._steps = 0
+        self._steps = self._sent = 0
         self._began = 0  # the time of the command, or of the last timer within a wait
         self._handlers: dict[type, Callable[[Any], None]] = {
-            vk.Accepted: self._accepted,
             vk.Replaced: self._replaced,
             vk.Cancelled: self._withdrawn,
             vk.Reduced: self._withdrawn,
@@ -87,19 +86,30 @@ class Meter:
         self._began = self._exchange.now
         events = self._apply(command)
         self._steps += 1
+        if (kind := type(command)) is vk.NewOrder and events and type(events[0]) is vk.Accepted:
+            self._sent += "auction" not in command.instructions  # type: ignore[attr-defined]
+        elif kind is not vk.Wait and kind is not vk.Cancel:
+            self._note(command)
+        if self._touched:
+            self._look()
+        return events
+
+    def _note(self, command: vk.Command) -> None:
         if hasattr(command, "side") and "auction" not in getattr(command, "instructions", ()):
-            self._counts["orders"] += 1
+            self._sent += 1
         if hasattr(command, "series") and (book := self._exchange.find(command.series)):
             self._touched[book] = None
-        self._look()
-        return events
 
     def summary(self) -> dict[str, Any]:
         for book in self._markets:
             self._accrue(self._markets[book])
+        fired: Counter[str] = Counter()
+        for rules, count in self._citations.items():
+            fired.update({rule.partition(":")[0]: count for rule in rules})
         quoted = self._by_time if self._by_time.weight else self._by_update
         return {
             "series": sum(not book.is_strategy for book in self._exchange.books.values()),
+            "orders": self._sent,
             **self._counts,
             "rejections": dict(self._rejections.most_common()),
             "fill_rate": {
@@ -112,7 +122,7 @@ class Meter:
             "price_improvement": self._improvement.per(_DOLLAR),
             "improved_share": self._improved.per(1),
             "time_to_fill": self._to_fill.per(_SECOND),
-            "rules": {rule: self._rules[rule] for rule in self.venue.rules if self._rules[rule]},
+            "rules": {rule: fired[rule] for rule in self.venue.rules if fired[rule]},
         }
 
     def charts(self) -> dict[str, list[tuple[Any, ...]]]:
@@ -128,9 +138,13 @@ class Meter:
             self._began = event.time
             self._exchange.at(event.time, self._look)
         if event.rules:
-            self._rules.update({rule.partition(":")[0] for rule in event.rules})
-        if (order := self._exchange.orders.get(getattr(event, "id", ""))) is not None:
+            self._citations[event.rules] += 1
+        if (order := self._orders.get(getattr(event, "id", ""))) is not None:
             self._touched[order.book] = None
+            if type(event) is vk.Accepted:
+                self._live_orders[order.id] = _LiveOrder(order.capacity, event.time, order.open)
+                self._entered[order.capacity] += order.open
+                return
         if (handler := self._handlers.get(type(event))) is not None:
             handler(event)
 
@@ -139,11 +153,6 @@ class Meter:
         self._rejections[event.reason] += 1
         if event.reason not in self.reasons:
             self.reasons[event.reason] = vk.why(self.venue, evolve(event, detail=None))
-
-    def _accepted(self, event: vk.Accepted) -> None:
-        order = self._exchange.orders[event.id]
-        self._live_orders[event.id] = _LiveOrder(order.capacity, event.time, order.open)
-        self._entered[order.capacity] += order.open
 
     def _replaced(self, event: vk.Replaced) -> None:
         live = self._live_orders[event.id]
@@ -185,35 +194,32 @@ class Meter:
     def _price(self, trade: vk.Traded, taker: vk.Side, market: _Market) -> None:
         if market.bid is not None and market.offer is not None:
             self._effective.add(taker * (2 * trade.price - market.bid - market.offer), trade.qty)
-        if (far := market.offer if taker is vk.Side.BUY else market.bid) is not None:
+        if (far := market.offer if taker is _BUY else market.bid) is not None:
             gain = max(0, taker * (far - trade.price))
             self._improvement.add(gain, trade.qty)
             self._improved.add(gain > 0, trade.qty)
 
     def _look(self) -> None:
         for book in self._touched:
-            self._look_at(book)
+            if book.is_strategy:
+                continue
+            market, bid, offer = self._markets[book], book.sides[1].top, book.sides[-1].top
+            spread = None if bid is None or offer is None else offer - bid
+            if spread != market.spread:
+                self._accrue(market).spread = spread
+            if spread is not None and not self._by_time.weight:
+                self._by_update.add(spread)
+            if self._national is None:
+                market.bid, market.offer = bid, offer
+            else:
+                market.bid, market.offer = self._national(book, _BUY), self._national(book, _SELL)
+            if self._timelines is not None and (bid or offer or book in self._timelines):
+                now = self._exchange.now
+                self._timelines[book].quote(now, self._steps, market.bid, market.offer)
         self._touched.clear()
-
-    def _look_at(self, book: vk.Book) -> None:
-        if book.is_strategy:
-            return
-        market = self._accrue(self._markets[book])
-        bid, offer = book.sides[1].top, book.sides[-1].top
-        market.spread = None if bid is None or offer is None else offer - bid
-        market.bid = self._national(book, vk.Side.BUY)
-        market.offer = self._national(book, vk.Side.SELL)
-        if market.spread is not None:
-            self._by_update.add(market.spread)
-        if self._timelines is not None and (bid or offer or book in self._timelines):
-            self._timelines[book].quote(self._exchange.now, self._steps, market.bid, market.offer)
 
     def _accrue(self, market: _Market) -> _Market:
         if market.spread is not None:
             self._by_time.add(market.spread, self._exchange.now - market.since)
         market.since = self._exchange.now
         return market
-
-
-def _own_best(book: vk.Book, side: vk.Side) -> vk.Price | None:
-    return book.sides[side].top

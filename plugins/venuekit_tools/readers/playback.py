@@ -1,8 +1,8 @@
 """One file, opened for the reader that recognises it."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
-from itertools import chain
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import chain, islice
 
 import venuekit as vk
 from venuekit_tools.readers.choice import choose, naming_reader
@@ -52,7 +52,9 @@ class Playback:
 
 
 def _reporting(source: vk.TextFile, progress: Progress) -> Iterator[str]:
-    for number, line in enumerate(source):
-        if not number % 1024:
+    def blocks(lines: Iterator[str]) -> Iterator[Iterable[str]]:
+        for first in lines:
             progress(source.progress)
-        yield line
+            yield chain([first], islice(lines, 1023))
+
+    return chain.from_iterable(blocks(iter(source)))

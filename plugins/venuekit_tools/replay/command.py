@@ -4,12 +4,12 @@ import json
 from collections.abc import Sequence
 from contextlib import ExitStack
 from itertools import groupby, product
+from typing import Any
 
 import click
 from attrs import evolve
 
 import venuekit as vk
-from venuekit_tools.agents.loading import AgentSpec
 from venuekit_tools.measures.comparison import short_names
 from venuekit_tools.measures.result import Result
 from venuekit_tools.output import trades
@@ -93,7 +93,7 @@ def replay(
             Job(paths[file], "<stdin>" if file == "-" else file, *venue, format, check, bool(html))
             for file, venue in product(files, venues)
         ]
-        specs, mapped = tuple(map(AgentSpec.parse, agents)), _mapped(columns)
+        specs, mapped = _agents(agents), _mapped(columns)
         jobs = [evolve(j, columns=mapped, tick=_tick(tick), agents=specs, seed=seed) for j in jobs]
         if rows:
             jobs = [evolve(job, trades=f"{rows}.{index}") for index, job in enumerate(jobs)]
@@ -122,6 +122,14 @@ def replay(
 
             page.write_text(flow_page("Replay", results), "utf-8", "replace")
     raise SystemExit(status)
+
+
+def _agents(texts: Sequence[str]) -> tuple[Any, ...]:
+    if not texts:
+        return ()
+    from venuekit_tools.agents.loading import AgentSpec
+
+    return tuple(map(AgentSpec.parse, texts))
 
 
 def _mapped(columns: Sequence[str]) -> tuple[tuple[str, str], ...]:

@@ -1,17 +1,18 @@
 """One file through one venue. A job and its result are plain data, so they can go anywhere."""
 
 from contextlib import ExitStack
+from typing import TYPE_CHECKING
 
 from attrs import evolve, frozen
 
 import venuekit as vk
-from venuekit_conformance import Checker, InvariantError
-from venuekit_tools.agents import AgentError, Simulation
-from venuekit_tools.agents.loading import AgentSpec
 from venuekit_tools.measures.meter import Meter
 from venuekit_tools.measures.result import Result
 from venuekit_tools.output.trades import TradeWriter
 from venuekit_tools.readers.playback import Playback, Progress
+
+if TYPE_CHECKING:
+    from venuekit_tools.agents.loading import AgentSpec
 
 
 @frozen
@@ -26,7 +27,7 @@ class Job:
     trades: str | None = None  # where to write this job's rows
     columns: tuple[tuple[str, str], ...] = ()
     tick: vk.Price | None = None
-    agents: tuple[AgentSpec, ...] = ()
+    agents: "tuple[AgentSpec, ...]" = ()
     seed: int = 0
 
     def failure(self, error: object, *, bad_input: bool = False) -> Result:
@@ -40,9 +41,12 @@ def run(job: Job, progress: Progress | None = None) -> Result:
         return _run(job, progress)
     except (vk.InputError, OSError) as error:
         return job.failure(error, bad_input=True)
-    except (vk.PluginError, InvariantError, AgentError) as error:
-        return job.failure(f"{job.label}: {error}")
     except Exception as error:
+        from venuekit_conformance import InvariantError
+        from venuekit_tools.agents import AgentError
+
+        if isinstance(error, vk.PluginError | InvariantError | AgentError):
+            return job.failure(f"{job.label}: {error}")
         cause = " ".join([str(error), *getattr(error, "__notes__", ())])
         return job.failure(f"{job.label}: {type(error).__name__}: {cause}")
 
@@ -51,7 +55,12 @@ def _run(job: Job, progress: Progress | None) -> Result:
     playback = Playback(job.path, job.label, job.format, dict(job.columns), job.tick, progress)
     venue = playback.venue(job.venue)
     name = job.venue_label or venue.name
-    meter = Meter(venue, Checker(venue).apply if job.check else None, charts=job.charts)
+    apply = venue.apply
+    if job.check:  # this and the agents are imported only when used, for a quick start
+        from venuekit_conformance import Checker
+
+        apply = Checker(venue).apply
+    meter = Meter(venue, apply, charts=job.charts)
     with ExitStack() as stack:
         if job.trades is not None:
             out = stack.enter_context(
@@ -60,6 +69,8 @@ def _run(job: Job, progress: Progress | None) -> Result:
             venue.observe(TradeWriter(out, job.label, name))
         agents = []
         if job.agents:
+            from venuekit_tools.agents import Simulation
+
             simulation = Simulation(venue, job.seed, apply=meter.apply, record=False)
             for spec in job.agents:
                 spec.add_to(simulation)

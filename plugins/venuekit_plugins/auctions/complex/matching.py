@@ -10,6 +10,8 @@ import venuekit as vk
 from venuekit_plugins.auctions.complex.pricing import Market, leg_prices
 from venuekit_plugins.auctions.complex.strategy import Leg, Strategy
 
+_BUY, _CUSTOMER, _DISPLAYED = vk.Side.BUY, vk.Capacity.CUSTOMER, vk.Tier.DISPLAYED
+
 
 @define
 class Lot:
@@ -22,7 +24,7 @@ class Lot:
 
 
 def _is_customer(order: vk.Order) -> bool:
-    return order.capacity == vk.Capacity.CUSTOMER
+    return order.capacity == _CUSTOMER
 
 
 def _divisible(order: vk.Order) -> bool:
@@ -44,6 +46,14 @@ class Match:
         """CPX-3, as far as `limit`."""
         if not self.strategy.trading:
             return
+        if responses or self.order.book.sides[-self.side].best is not None:
+            self._meet_contras(limit, responses, legging)
+        elif legging:
+            self._leg_in(limit)
+
+    def _meet_contras(
+        self, limit: vk.Price | None, responses: Sequence[vk.Order], legging: bool
+    ) -> None:
         near = self.strategy.synthetic(self.side)  # CPX-5: a price through this one is capped at it
         if near is not None and self.order.min_trade:
             near += self.side * vk.CENT  # an all-or-none order must be strictly inside
@@ -81,7 +91,7 @@ class Match:
 
         queues = self.order.book.sides[-self.side].queues()
         resting = ((queue.price, queue.tier, order) for queue in queues for order in queue.orders)
-        answers = [(r.limit, vk.Tier.DISPLAYED, r) for r in responses if r.limit is not None]
+        answers = [(r.limit, _DISPLAYED, r) for r in responses if r.limit is not None]
         return merge(resting, sorted(answers, key=rank), key=rank)
 
     def _cross(self, net: vk.Price, contras: Iterator[tuple[vk.Tier, vk.Order]]) -> None:
@@ -104,7 +114,7 @@ class Match:
                     plan.undo(start)  # a screen moved it off the price of these legs
                     continue
                 for leg, price in zip(legs, prices, strict=True):
-                    ours, theirs = (self._stand_in(o, leg, fill.qty) for o in (self.order, contra))
+                    ours, theirs = (stand_in(o, leg, fill.qty) for o in (self.order, contra))
                     plan.add(vk.Fill(ours, theirs, ours.open, price, ("CPX-5",), cross=True))
 
     def _market(self, leg: Leg) -> Market:
@@ -139,11 +149,11 @@ class Match:
         plan.cite("CPX-4")
         cost, whole = 0, True
         for leg, worst in zip(self.strategy.legs, lot.worst, strict=True):
-            stand_in, first = self._stand_in(self.order, leg, units), len(plan.steps)
-            plan.take(stand_in, worst, _divisible)
+            taker, first = stand_in(self.order, leg, units), len(plan.steps)
+            plan.take(taker, worst, _divisible)
             fills = [step for step in plan.steps[first:] if isinstance(step, vk.Fill)]
-            whole &= not plan.left(stand_in) and len(fills) == len(plan.steps) - first
-            cost += leg.side(vk.Side.BUY) * sum(fill.qty * fill.price for fill in fills)
+            whole &= not plan.left(taker) and len(fills) == len(plan.steps) - first
+            cost += leg.side(_BUY) * sum(fill.qty * fill.price for fill in fills)
         plan.cited = cited
         if whole and cost == units * lot.net:
             return True
@@ -158,7 +168,7 @@ class Match:
             for price, qty, customers in self._depth(leg):
                 lot.units = min(lot.units, max(1, qty // size))
                 lot.for_customers = max(lot.for_customers, -(-customers // size))
-                lot.net += leg.side(vk.Side.BUY) * min(needed, qty) * price
+                lot.net += leg.side(_BUY) * min(needed, qty) * price
                 if (needed := needed - qty) <= 0:
                     lot.worst.append(price)
                     break
@@ -169,11 +179,11 @@ class Match:
 
     def _depth(self, leg: Leg) -> Iterator[tuple[vk.Price, int, int]]:
         """Each price that a leg may trade at, with what all, and what customers, offer there."""
-        stand_in = self._stand_in(self.order, leg, 1)
+        taker = stand_in(self.order, leg, 1)
         contracts = self.plan.left(self.order) * abs(leg.ratio)
-        furthest, queues = vk.reach(stand_in)[0], leg.book.sides[-stand_in.side].queues()
+        furthest, queues = vk.reach(taker)[0], leg.book.sides[-taker.side].queues()
         for price, tiers in groupby(queues, key=lambda queue: queue.price):
-            if not stand_in.side.reaches(furthest, price):
+            if not taker.side.reaches(furthest, price):
                 return
             qty = customers = 0
             is_last = False
@@ -183,16 +193,16 @@ class Match:
                         is_last |= 0 < min(order.min_trade, self.plan.left(order)) <= contracts
                         continue
                     qty += (offered := self.plan.offered(order, queue.tier))
-                    if _is_customer(order) and queue.tier is vk.Tier.DISPLAYED:
+                    if _is_customer(order) and queue.tier is _DISPLAYED:
                         customers += offered
             if qty:
                 yield price, qty, customers
             if is_last:
                 return
 
-    @staticmethod
-    def _stand_in(order: vk.Order, leg: Leg, units: int) -> vk.Order:
-        stand_in = order.stand_in(leg.book, leg.side(order.side), units * abs(leg.ratio))
-        # CPX-4: a leg is protected even if the order is marked as a sweep.
-        stand_in.instructions = {k: v for k, v in order.instructions.items() if k != "iso"}
-        return stand_in
+
+def stand_in(order: vk.Order, leg: Leg, units: int) -> vk.Order:
+    taker = order.stand_in(leg.book, leg.side(order.side), units * abs(leg.ratio))
+    if "iso" in order.instructions:  # CPX-4: a leg is protected even from a sweep
+        taker.instructions = {k: v for k, v in order.instructions.items() if k != "iso"}
+    return taker

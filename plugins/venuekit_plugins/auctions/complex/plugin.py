@@ -10,12 +10,14 @@ import venuekit as vk
 from venuekit_plugins.auctions.complex.command import FORM, DefineStrategy
 from venuekit_plugins.auctions.complex.invariants import LegsAddUp
 from venuekit_plugins.auctions.complex.matching import Match
+from venuekit_plugins.auctions.complex.prospects import best_net, could_trade
 from venuekit_plugins.auctions.complex.rules import RULES
 from venuekit_plugins.auctions.complex.strategy import Leg, Strategy
 
 MAX_LEGS = 12
 MAX_RATIO = 99
 
+_BUY, _SELL = vk.Side
 _NET_CENTS = vk.Ticks(vk.CENT, vk.CENT, signed=True)
 
 
@@ -134,9 +136,10 @@ class ComplexOrders(vk.Plugin):
             return
         for strategy in list(waiting := self._resting_on[book]):
             self._rematch(strategy)
-            if all(ladder.best is None for ladder in strategy.book.sides.values()):
+            if strategy.book.sides[1].best is None and strategy.book.sides[-1].best is None:
                 del waiting[strategy]
-        self.watch(book, bool(waiting))
+        if not waiting:
+            self.watch(book, False)
 
     @vk.hook
     def save_state(self) -> dict[str, Any]:
@@ -168,7 +171,9 @@ class ComplexOrders(vk.Plugin):
             )
 
     def _rematch(self, strategy: Strategy) -> None:
-        runs = [run for side in vk.Side if (run := self._marketable(strategy, side))]
+        if not (could_trade(strategy, _BUY) or could_trade(strategy, _SELL)):
+            return
+        runs = [run for side in (_BUY, _SELL) if (run := self._marketable(strategy, side))]
         # If the sides can now trade, the one whose best order is newer takes the other's prices.
         for run in sorted(runs, key=lambda run: -run[0].stamp):
             self._rematch_in_turn(deque(run))
@@ -187,13 +192,7 @@ class ComplexOrders(vk.Plugin):
 
     def _marketable(self, strategy: Strategy, side: vk.Side) -> list[vk.Order]:
         """The resting orders that reach the contra book, or the legs' best ranked prices."""
-        if strategy.book.sides[side].best is None:
-            return []
-        legs = [(leg.ratio, leg.book.sides[-leg.side(side)].best) for leg in strategy.legs]
-        net = (
-            sum(ratio * (price or 0) for ratio, price in legs) if all(p for _, p in legs) else None
-        )
-        contra = side.tightest(net, strategy.book.sides[-side].best)
+        contra = side.tightest(best_net(strategy, side), strategy.book.sides[-side].best)
         return list(takewhile(lambda o: side.reaches(o.price, contra), strategy.book.sides[side]))
 
     def _legs(self, command: DefineStrategy) -> tuple[Leg, ...] | vk.Refusal:

@@ -1,8 +1,10 @@
 """A strategy's legs, and its synthetic market (CPX-2)."""
 
-from attrs import frozen
+from attrs import field, frozen
 
 import venuekit as vk
+
+_OPEN = vk.State.OPEN
 
 
 @frozen
@@ -19,20 +21,28 @@ class Leg:
 class Strategy:
     book: vk.Book
     legs: tuple[Leg, ...]
+    # For each side of the strategy: each leg's ratio, and the side of its book that it takes from.
+    facing: dict[vk.Side, tuple[tuple[int, vk.Ladder], ...]] = field(init=False)
+
+    @facing.default
+    def _ladders(self) -> dict[vk.Side, tuple[tuple[int, vk.Ladder], ...]]:
+        return {
+            side: tuple((leg.ratio, leg.book.sides[-leg.side(side)]) for leg in self.legs)
+            for side in vk.Side
+        }
 
     @property
     def trading(self) -> bool:
-        return all(leg.book.state is vk.State.OPEN for leg in self.legs)
+        return all(leg.book.state is _OPEN for leg in self.legs)
 
     def synthetic(self, side: vk.Side, joining: vk.Order | None = None) -> vk.Price | None:
         """The synthetic bid, or offer; with `joining`, as it will be once that order rests."""
         net = 0
-        for leg in self.legs:
-            leg_side = leg.side(side)
-            price = leg.book.sides[leg_side].top
-            if joining is not None and joining.book is leg.book and joining.side is leg_side:
-                price = leg_side.best(price, joining.display_price)
+        for ratio, ladder in self.facing[side.opposite]:
+            price = ladder.top
+            if joining is not None and joining.book.sides[joining.side] is ladder:
+                price = ladder.side.best(price, joining.display_price)
             if price is None:
                 return None
-            net += leg.ratio * price
+            net += ratio * price
         return net

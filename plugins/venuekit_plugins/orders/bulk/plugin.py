@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from attrs import field, frozen, validators
+from attrs import evolve, field, frozen, validators
 
 import venuekit as vk
 from venuekit_plugins.orders.bulk.message import FORM, Bulk, Quote
@@ -60,6 +60,9 @@ RULES = (
         "place.",
     ),
 )
+
+_BUY, _SELL = vk.Side
+_PULLED = vk.Interest(0, 0)
 
 
 @frozen
@@ -159,10 +162,11 @@ class BulkMessages(vk.Plugin[BulkSettings]):
 
     def _check(self, message: Bulk) -> vk.Refusal | None:
         words = message.instructions
-        books = (self.exchange.find(quote.series) for quote in message.quotes)
-        limits = (self.venue.settings(self, book.option_class if book else None) for book in books)
-        if any(2 * len(message.quotes) > settings.max_entries for settings in limits):
-            return vk.Refusal("bulk-too-large", "BULK-1")
+        for quote in message.quotes:
+            book = self.exchange.find(quote.series)
+            settings = self.venue.settings(self, book.option_class if book else None)
+            if 2 * len(message.quotes) > settings.max_entries:
+                return vk.Refusal("bulk-too-large", "BULK-1")
         if "aon" in words and "aon" in self.venue.plugins:
             return vk.Refusal("aon-conflict", "AON-5")
         if "post-only" not in words and "book-only" not in words:
@@ -177,10 +181,11 @@ class BulkMessages(vk.Plugin[BulkSettings]):
             return None
         for quote in message.quotes:
             book = self.exchange.find(quote.series)
-            for side, interest in (vk.Side.BUY, quote.bid), (vk.Side.SELL, quote.offer):
+            entries = self._entries(message, quote, book)
+            for entry, interest in zip(entries, (quote.bid, quote.offer), strict=True):
                 if book is None or interest is None:
                     continue
-                trial = self.exchange.prepare(self._entry(message, "", book, side, interest), book)
+                trial = self.exchange.prepare(evolve(entry, id=""), book)
                 if isinstance(trial, vk.Order):
                     self._harmless.add(words)
                     return None
@@ -190,47 +195,43 @@ class BulkMessages(vk.Plugin[BulkSettings]):
 
     def _update(self, message: Bulk, quote: Quote) -> None:
         """BULK-6: deal with both old sides, and only then enter the new."""
-        book = self.exchange.find(quote.series)
-        sides = (vk.Side.BUY, "bid", quote.bid), (vk.Side.SELL, "offer", quote.offer)
+        exchange = self.exchange
+        book = exchange.find(quote.series)
         fresh = []
-        for side, name, interest in sides:
-            id = f"{message.firm or message.id}.{quote.series.upper()}.{name}"
+        for entry in self._entries(message, quote, book):
             if book is None:
-                firm, capacity = message.firm or message.id, message.capacity or "firm"
-                entry = vk.NewOrder(id, quote.series, side, 0, None, firm, capacity)
-                self.exchange.reject(id, vk.Refusal("unknown-series", "BULK-6"), entry)
-            elif (order := self._displace(message, id, book, side, interest)) is not None:
+                exchange.reject(entry.id, vk.Refusal("unknown-series", "BULK-6"), entry)
+            elif (order := self._displace(entry, book)) is not None:
                 fresh.append(order)
-        if any(order.may_take for order in fresh):
-            self.exchange.settle()  # as for a replace (BOOK-3)
         for order in fresh:
-            self.exchange.accept(order, vk.Accepted(self.exchange.now, order.id, rules=("BULK-1",)))
-            self.exchange.enter(order)
+            if order.may_take:
+                exchange.settle()  # as for a replace (BOOK-3)
+                break
+        for order in fresh:
+            exchange.accept(order, vk.Accepted(exchange.now, order.id, rules=("BULK-1",)))
+            exchange.enter(order)
 
-    def _displace(
-        self, message: Bulk, id: str, book: vk.Book, side: vk.Side, interest: vk.Interest | None
-    ) -> vk.Order | None:
+    def _displace(self, entry: vk.NewOrder, book: vk.Book) -> vk.Order | None:
         """Keep, shrink or cancel the firm's old entry. Return the new one if it must be entered."""
-        exchange, firm = self.exchange, message.firm or message.id
-        old = exchange.orders.get(id)
-        if old is not None and not ("bulk" in old.instructions and old.firm == firm):
+        exchange = self.exchange
+        old = exchange.orders.get(entry.id)
+        if old is not None and not ("bulk" in old.instructions and old.firm == entry.firm):
             old = None
-        if interest is None or not interest.qty:
+        if not entry.qty:
             if old is not None:
                 exchange.cancel(old, "pulled", "BULK-1")
             return None
-        entry = self._entry(message, id, book, side, interest)
         if (
             old
-            and (entry.price, entry.capacity, entry.instructions)
-            == (old.limit, old.capacity, old.instructions)
-            and 0 < interest.qty <= old.open
+            and entry.price == old.limit
+            and 0 < entry.qty <= old.open
+            and (entry.capacity, entry.instructions) == (old.capacity, old.instructions)
         ):
-            if interest.qty < old.open:
-                exchange.replace(vk.Replace(id, old.filled + interest.qty, old.limit))
+            if entry.qty < old.open:
+                exchange.replace(vk.Replace(entry.id, old.filled + entry.qty, old.limit))
             return None
         if isinstance(new := exchange.prepare(entry, book, old), vk.Refusal):
-            exchange.reject(id, new, entry)
+            exchange.reject(entry.id, new, entry)
             if old is not None:
                 exchange.cancel(old, "entry-rejected", "BULK-6")
             return None
@@ -238,13 +239,20 @@ class BulkMessages(vk.Plugin[BulkSettings]):
             exchange.cancel(old, "requoted", "BULK-6")
         return new
 
-    def _entry(
-        self, message: Bulk, id: str, book: vk.Book, side: vk.Side, interest: vk.Interest
-    ) -> vk.NewOrder:
-        firm = message.firm or message.id
-        appointed = self.venue.appointed(firm, book.option_class)
-        capacity = message.capacity or ("market-maker" if appointed else "firm")
+    def _entries(
+        self, message: Bulk, quote: Quote, book: vk.Book | None
+    ) -> tuple[vk.NewOrder, vk.NewOrder]:
+        """The quote's bid and offer. A side that is pulled has a size of 0."""
+        firm, capacity = message.firm or message.id, message.capacity
+        if not capacity:
+            appointed = book is not None and self.venue.appointed(firm, book.option_class)
+            capacity = "market-maker" if appointed else "firm"
+        id, series = f"{firm}.{quote.series.upper()}", quote.series if book is None else book.symbol
+        bid, offer = quote.bid or _PULLED, quote.offer or _PULLED
         words = {**message.instructions, "bulk": True}
-        return vk.NewOrder(
-            id, book.symbol, side, interest.qty, interest.price, firm, capacity, words
+        return (
+            vk.NewOrder(f"{id}.bid", series, _BUY, bid.qty, bid.price, firm, capacity, words),
+            vk.NewOrder(
+                f"{id}.offer", series, _SELL, offer.qty, offer.price, firm, capacity, words
+            ),
         )

@@ -47,6 +47,8 @@ _AWAY = vk.Form(
     weight=5,
 )
 
+_BUY, _SELL = vk.Side
+
 
 def _crosses(side: vk.Side, price: vk.Price | None, contra: vk.Price | None) -> bool:
     return price is not None and side.reaches(price - side, contra)
@@ -90,7 +92,10 @@ class Linkage(vk.Plugin):
 
     def national(self, book: vk.Book, side: vk.Side) -> vk.Price | None:
         """The national best bid, or offer."""
-        return side.best(self.away(book, side), book.sides[side].top)
+        own = book.sides[side].top
+        if not (quotes := self._quotes.get((book, side))):
+            return own
+        return own if own is not None and side * (own - quotes[0].price) > 0 else quotes[0].price
 
     def crossed(self, book: vk.Book) -> bool:
         bid, offer = self.national(book, vk.Side.BUY), self.national(book, vk.Side.SELL)
@@ -122,7 +127,7 @@ class Linkage(vk.Plugin):
         if (book := self.exchange.find(away.series)) is None:
             self.exchange.unlisted(away.series or away.market, away)
             return
-        market, sides = away.market.upper(), {vk.Side.BUY: away.bid, vk.Side.SELL: away.offer}
+        market, sides = away.market.upper(), {_BUY: away.bid, _SELL: away.offer}
         quoted = [interest for interest in sides.values() if interest is not None]
         negative = any(q.qty < 0 or (q.price < 0 and not book.ticks.signed) for q in quoted)
         if book.is_strategy or negative:
@@ -166,15 +171,15 @@ class Linkage(vk.Plugin):
                     protected,
                 ):
                     price, rules = protected, ("LINK-1",)
-        if any(_crosses(party, price, self.away(book, party.opposite)) for party in vk.Side):
+        bid, offer = self.away(book, _BUY), self.away(book, _SELL)
+        if (bid is not None and price < bid) or (offer is not None and price > offer):
             rules += ("LINK-3" if iso else "LINK-5",)
         return vk.At(price, rules) if rules else None
 
     @vk.hook(watched=True)
     def remainder(self, order: vk.Order) -> vk.Refusal | None:
-        if order.displays and order.side.reaches(
-            order.limit, self.away(order.book, order.side.opposite)
-        ):
+        side = order.side
+        if side.reaches(order.limit, self.away(order.book, side.opposite)) and order.displays:
             return vk.Refusal("would-lock", ("LINK-2", *order.why("may_route")))
         return None
 
@@ -215,7 +220,9 @@ class Linkage(vk.Plugin):
         quotes = [other for other in self.quotes(book, side) if other.market != market]
         if quote is not None and quote.qty and (quote.price or book.ticks.signed):
             quotes.append(AwayQuote(market, quote.qty, quote.price, serial))
-        self._quotes[book, side] = sorted(quotes, key=lambda q: (-side * q.price, q.serial))
+        if len(quotes) > 1:
+            quotes.sort(key=lambda q: (-side * q.price, q.serial))
+        self._quotes[book, side] = quotes
         self.watch(book)
         self.exchange.touch(book)
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import chain
+from itertools import chain, count, islice
 from typing import TypeAlias
 
 import venuekit as vk
@@ -17,6 +17,9 @@ Message: TypeAlias = tuple[int, int, int, int, int, int, int]
 
 NUMBER = re.compile(r"[-+\N{MINUS SIGN}]?\d[\d.,' \xa0\u202f]*(?:[eE][-+]?\d+)?")
 
+_BLOCK = 256  # lines
+_ROW = r"\d{1,5}+(?:\.\d{1,9}+)?+,\d,\d{1,18}+,\d{1,9}+,-?\d{1,10}+,-?1"
+_AS_WRITTEN = re.compile(rf"(?:{_ROW}\n)*+{_ROW}", re.ASCII)
 _USUAL = [0, 1, 2, 3, 4, 5]
 _HEADINGS = (
     ("time", "timestamp", "seconds"),
@@ -50,34 +53,49 @@ def are_in(head: Sequence[str]) -> bool:
 
 
 def read(lines: Iterable[str], name: str) -> Iterator[Message]:
-    lines = iter(lines)
+    return chain.from_iterable(_blocks(iter(lines), name))
+
+
+def _blocks(lines: Iterator[str], name: str) -> Iterator[Iterable[Message]]:
+    """Rows just as LOBSTER writes them need no tolerance, so a block of those is read at once."""
     head = take_head(lines)
-    separator = table.find_separator(head, _has_six_numbers) or ","
-    columns, started, usual = _USUAL, False, False
-    for number, line in enumerate(chain(head, lines), 1):
-        if usual:  # a row as LOBSTER writes it needs none of the tolerance below
-            try:
-                time, kind, id, size, price, direction = line.split(separator)[:6]
-                seconds, _, fraction = time.partition(".")
-                if 0 < len(seconds) < 6 and (seconds + fraction).isdigit():
-                    now = int(seconds + fraction[:9].ljust(9, "0"))
-                    yield number, now, int(kind), int(id), int(size), int(price), int(direction)
-                    continue
-            except ValueError:
-                pass
-        cells = table.split(line, separator)
-        if not line.strip() or (cells and not any(cells)):
-            continue
-        if line.lstrip().startswith("#") and _is_heading(cells):  # a comment, and not #VALUE!
-            continue
-        try:
-            if not started and _is_heading(cells):
-                columns = _columns(cells) or columns
+    reader = _RowReader(name, table.find_separator(head, _has_six_numbers) or ",")
+    block, number = head, 1
+    while block:
+        text = "\n".join(block)
+        if reader.is_usual and _AS_WRITTEN.fullmatch(text):
+            cells = text.replace("\n", ",").split(",")
+            # A float holds a day's nanoseconds to within a fiftieth of one.
+            times = [round(float(seconds) * 1e9) for seconds in cells[::6]]
+            fields = (map(int, cells[column::6]) for column in range(1, 6))
+            yield zip(count(number), times, *fields)
+        else:
+            yield reader.read(enumerate(block, number))
+        block, number = list(islice(lines, _BLOCK)), number + len(block)
+
+
+class _RowReader:
+    def __init__(self, name: str, separator: str) -> None:
+        self.is_usual = False  # once the messages have started, with their columns in order
+        self._name, self._separator = name, separator
+        self._columns, self._started = _USUAL, False
+
+    def read(self, lines: Iterable[tuple[int, str]]) -> Iterator[Message]:
+        for number, line in lines:
+            cells = table.split(line, self._separator)
+            if not line.strip() or (cells and not any(cells)):
                 continue
-            started, usual = True, columns == _USUAL
-            yield _parse(number, cells, columns)
-        except vk.InputError as error:
-            raise error.at(name, number) from None
+            if line.lstrip().startswith("#") and _is_heading(cells):  # a comment, and not #VALUE!
+                continue
+            try:
+                if not self._started and _is_heading(cells):
+                    self._columns = _columns(cells) or self._columns
+                    continue
+                self._started = True
+                self.is_usual = self._columns == _USUAL and self._separator == ","
+                yield _parse(number, cells, self._columns)
+            except vk.InputError as error:
+                raise error.at(self._name, number) from None
 
 
 def is_pandas_heading(cells: list[str]) -> bool:
