@@ -137,6 +137,12 @@ byId("line").onkeydown = (event) => {
   recalled = Math.max(0, Math.min(typed.length, recalled + move));
   byId("line").value = typed[recalled] ?? "";
 };
+byId("aim").onclick = () => {
+  const rest = byId("line").value.replace(/\s*series=\S*/, "").trimEnd();
+  byId("line").value = `${rest} series=${byId("ladder").dataset.symbol ?? ""}`;
+  byId("line").focus();
+  byId("line").setSelectionRange(rest.length, rest.length);
+};
 byId("find").oninput = byId("find").onclick = find;
 byId("finder").onkeydown = async (event) => {
   const stops = [byId("find"), ...byId("found").querySelectorAll("button")];
