@@ -3,7 +3,7 @@
 import pytest
 
 import venuekit as vk
-from serve_support import BUY, C100, C105, P100, order
+from serve_support import BUY, C100, C105, P100, order, quotes
 from venuekit_tools.serve.fix.session import Message
 from venuekit_tools.serve.web.activity import MOST_FIELDS, MOST_ROWS, MOST_TEXT, Activity
 from venuekit_tools.serve.web.books import MOST_ORDERS, find_series, ladder
@@ -13,7 +13,7 @@ pytest_plugins = ["serve_fixtures"]
 
 
 def test_agents_are_left_out_until_they_touch_a_client(desk):
-    activity = Activity(desk.journalled, agents=True)
+    activity = Activity(desk.journalled, desk.gateway.orders, agents=True)
     desk.gateway.watchers.append(activity.applied)
     desk.ask("A", order("1", BUY, 5, "1.00"))
     desk.journalled.checkpoint()
@@ -34,8 +34,18 @@ def test_agents_are_left_out_until_they_touch_a_client(desk):
     assert [step.command for _, step in everything.after(MOST_ROWS + 2)] == ["buy mine 1@0.50"]
 
 
+def test_a_clients_quote_is_no_agents_though_its_id_has_no_colon(desk):
+    desk.ask("C", quotes("Q", ("E", C100, "2@1.00", None)))
+    activity = Activity(desk.journalled, desk.gateway.orders, agents=True)
+    desk.gateway.watchers.append(activity.applied)
+    desk.operate(f"sell agent 2@1.00 series={C100}")
+    [(_, step)] = activity.lists["events"].after(0)
+    assert [event.buy for event in step.events] == [f"C.{C100}.bid"]
+    assert activity.latest_series == C100
+
+
 def test_a_huge_message_is_kept_small(desk):
-    activity = Activity(desk.journalled, agents=False)
+    activity = Activity(desk.journalled, desk.gateway.orders, agents=False)
     activity.received("A", Message("D", [(58, "x" * 1000)] * (MOST_FIELDS + 7)))
     [(_, kept)] = activity.lists["messages"].after(0)
     assert (kept.fields, kept.more) == ([(58, "x" * MOST_TEXT + "…")] * MOST_FIELDS, 7)

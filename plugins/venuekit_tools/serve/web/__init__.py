@@ -29,7 +29,7 @@ def attach(site: "Site", flags: dict[str, Any]) -> None:
     from venuekit_tools.serve.web.routes import Routes
 
     sock = bind(port)  # now, so that a port in use stops the server before any client is let in
-    activity = Activity(site.journalled, agents=bool(flags.get("liquidity")))
+    activity = Activity(site.journalled, site.gateway.orders, agents=bool(flags.get("liquidity")))
     site.gateway.watchers.append(activity.applied)
     site.acceptor.tell(activity)
     routes = Routes(site, activity, sock.getsockname()[1])

@@ -9,6 +9,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import venuekit as vk
 from venuekit_tools.journal.venue import JournalledVenue
+from venuekit_tools.serve.fix.client_orders import ClientOrders
 from venuekit_tools.serve.fix.session.ports import Fields, Message, Witness
 from venuekit_tools.serve.fix.session.values import MsgType
 
@@ -80,17 +81,11 @@ def clip(text: str) -> str:
     return text if len(text) <= MOST_TEXT else f"{text[:MOST_TEXT]}…"
 
 
-def _is_a_clients(event: vk.Event) -> bool:
-    """Only a client's order id has a colon."""
-    if isinstance(event, vk.Traded):
-        return ":" in f"{event.buy}{event.sell}"
-    return ":" in str(getattr(event, "id", ""))
-
-
 class Activity(Witness):
     """Routine rows have lists of their own, or they would soon push out all the others."""
 
-    def __init__(self, journalled: JournalledVenue, *, agents: bool) -> None:
+    def __init__(self, journalled: JournalledVenue, orders: ClientOrders, *, agents: bool) -> None:
+        self._orders = orders
         self._journalled = journalled
         self._operating = False
         self.agents = agents
@@ -118,12 +113,21 @@ class Activity(Witness):
                 self.lists["trades"].add(Trade(step.time, event))
         operators = self._operating and not isinstance(command, vk.Wait)
         if self.agents and not (operators or isinstance(command, vk.SetState)):
-            if not (theirs := list(filter(_is_a_clients, events))):
+            if not (theirs := list(filter(self._touches_a_client, events))):
                 return
-            if ":" not in str(getattr(command, "id", "")):
+            if not self._is_a_clients(getattr(command, "id", None)):
                 step = self._step(command, theirs)
         self.lists["events"].add(step)
         self.latest_series = step.series or self.latest_series
+
+    def _touches_a_client(self, event: vk.Event) -> bool:
+        if isinstance(event, vk.Traded):
+            return self._is_a_clients(event.buy) or self._is_a_clients(event.sell)
+        return self._is_a_clients(getattr(event, "id", None))
+
+    def _is_a_clients(self, id: object) -> bool:
+        """A client's ids have a colon, but for those that the venue gives to its quotes."""
+        return isinstance(id, str) and (":" in id or self._orders.get(id) is not None)
 
     def _step(self, command: vk.Command, events: list[vk.Event]) -> Step:
         venue, kept = self._journalled.venue, events[:MOST_EVENTS]

@@ -63,7 +63,7 @@ def ladder(venue: vk.Venue, series: str | None) -> dict[str, Any] | None:
             for price in sorted(levels, reverse=True)
         ],
         "held": [_entry(order, [], [_limit(order)]) for order in islice(book.held, MOST_ORDERS)],
-        "cut": any(map(_overflows, (book.held, *book.sides.values()))),
+        "cut": _overflows(book.held) or any(map(_overflows, book.sides.values())),
     }
 
 

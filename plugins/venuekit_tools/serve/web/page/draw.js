@@ -18,7 +18,15 @@ function stamp(time) {
 }
 
 const leftOut = (count, what) => count > 0 && make("p", "soft", `${count.toLocaleString()} more ${what} not shown.`);
-const whose = (id) => (id?.includes(":") ? "client" : "");
+let clientNames = [];
+
+// A quote's id is FIRM.SERIES.bid, where the firm says enough. An agent's begins with "house.".
+function party(id, classes) {
+  const [, firm] = /^([^:]+)\.[^.:]+\.(?:bid|offer)$/.exec(id) ?? [];
+  const isClient = id.includes(":") || clientNames.includes(firm);
+  const name = isClient ? (firm ? `${firm} quote` : id) : (firm ?? id).replace(/^house\./, "");
+  return Object.assign(make("span", `${classes} ${isClient ? "client" : ""}`, name), { title: id });
+}
 
 function seriesName(symbol) {
   const parts = /^(.+)(\d\d)(0[1-9]|1[0-2])(\d\d)([CP])(\d{8})$/.exec(symbol);
@@ -34,9 +42,10 @@ function seriesButton(symbol, classes, text = seriesName(symbol)) {
 }
 
 function drawOrder(order) {
-  const classes = ["order", whose(order.id), ...order.marks].join(" ");
-  const note = order.note && make("small", "", order.note);
-  return make("span", classes, `${order.id} `, make("b", "", order.qty), note && " ", note);
+  const chip = party(order.id, ["order", ...order.marks].join(" "));
+  chip.append(" ", make("b", "", order.qty));
+  if (order.note) chip.append(" ", make("small", "", order.note));
+  return chip;
 }
 
 function drawBook(book) {
@@ -96,7 +105,7 @@ function drawStep(step) {
 function drawTrade(trade) {
   return make("div", "row",
     make("div", "line", make("b", "mono good", `${trade.qty}@${trade.price}`), seriesButton(trade.series, "link"), stamp(trade.time)),
-    make("div", "parties soft", make("span", `buy ${whose(trade.buy)}`, trade.buy), " bought from ", make("span", `sell ${whose(trade.sell)}`, trade.sell)));
+    make("div", "parties soft", party(trade.buy ?? "?", "buy"), " bought from ", party(trade.sell ?? "?", "sell")));
 }
 
 function drawRefusal(refusal) {

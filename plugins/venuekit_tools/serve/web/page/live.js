@@ -59,6 +59,7 @@ async function refresh() {
   byId("where").textContent = `${state.comp_id} · FIX on port ${state.port}`;
   byId("find").placeholder = `Find among ${state.listed.toLocaleString()} series, such as: 100 call`;
   byId("agents").hidden = !state.agents;
+  clientNames = state.clients.map((client) => client.name);
   drawIfChanged(drawBook, state.book);
   drawIfChanged(drawClients, state.clients);
   for (const list of lists) extend(list, state.lists[list.name].rows);
