@@ -132,7 +132,7 @@ class OrderLifecycle:
         rules: tuple[str, ...] = ()
         best = contra.best
         reaches = best is not None and (limit is None or contra._sign * (best - limit) >= 0)
-        if (reaches or (hooks and hooks.match)) and order.may_take:
+        if order.may_take and (reaches or (hooks is not None and hooks.match)):
             rules = self._match(order, Plan(), None)
         if hooks is not None:
             for hook in hooks.remainder:

@@ -47,7 +47,7 @@ class Allocation:
     def give(self, to: Order, qty: int, *rules: str) -> None:
         """Give up to `qty`: never more than is left or offered, nor less than `to` accepts."""
         qty = min(index(qty), self.left, self.sizes[to])
-        if qty > 0 and qty >= min(to.min_trade, to.open):
+        if qty > 0 and (qty >= to.min_trade or qty >= to.open):
             self.shares.append((to, qty, rules))
             self.sizes[to] -= qty
             self.left -= qty

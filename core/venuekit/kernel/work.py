@@ -21,11 +21,11 @@ _WATCHED_STEPS = 200
 class WorkQueue:
     """Runs orders that are handed back, then settles changed books, then other actions."""
 
-    def __init__(self, blame: Blame, *contents: Sized) -> None:
+    def __init__(self, blame: Blame, orders: Sized, books: Sized, timers: Sized) -> None:
         self.pending = False
         self._draining = False
         self._blame = blame
-        self._contents = contents
+        self._contents = orders, books, timers
         self._urgent: deque[Action] = deque()
         self._changed: OrderedDict[Book, None] = OrderedDict()
         self._later: deque[Action] = deque()
@@ -46,9 +46,11 @@ class WorkQueue:
 
     def allow(self) -> None:
         """Start the count of steps afresh, for the venue as large as it now is."""
-        size = sum(map(len, self._contents)) + len(self._later)
+        orders, books, timers = self._contents
+        size = len(orders) + len(books) + len(timers) + len(self._later)
         self._steps = BASE_STEPS + STEPS_EACH * size
-        self._suspects.clear()
+        if self._suspects:
+            self._suspects.clear()
 
     def settle(self) -> None:
         """Drain now, but only until the books have settled."""
@@ -66,7 +68,7 @@ class WorkQueue:
             if self._urgent:
                 self._urgent.popleft()()
             elif self._changed:
-                book, _ = self._changed.popitem(last=False)
+                book, _ = self._changed.popitem(False)
                 for settle in book._wiring[book._tags].settle:
                     settle(book)
                     if self._urgent:  # an order was handed back: finish with it, then start over

@@ -57,4 +57,6 @@ class CustomerPriority(vk.Plugin):
 
     @vk.hook(watched=True)
     def allocate(self, allocation: vk.Allocation) -> None:
-        allocation.by_time("CUST-1", only=_is_customer)
+        for order, qty in allocation.sizes.items():
+            if order.capacity == _CUSTOMER and allocation.left:
+                allocation.give(order, qty, "CUST-1")

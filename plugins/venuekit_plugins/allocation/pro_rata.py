@@ -51,9 +51,12 @@ class ProRata(vk.Plugin):
 
     @vk.hook
     def allocate(self, allocation: vk.Allocation) -> None:
+        if len(allocation.sizes) < 2 or not allocation.left:
+            return
         sizes = {
             order: qty for order, qty in allocation.sizes.items() if qty and not order.min_trade
         }
         if len(sizes) > 1 and sum(sizes.values()) > allocation.left:
             for order, share in vk.apportion(allocation.left, sizes).items():
-                allocation.give(order, share, "PRO-1")
+                if share:
+                    allocation.give(order, share, "PRO-1")

@@ -152,8 +152,9 @@ class PriceAdjust(Linked):
         if order.limit is None or not (order.may_rest and order.may_reprice):
             return None
         if order.peak != 0 and order.cap is None and order.ticks is None:
-            contra = self.linkage.national(order.book, order.side.opposite)
-            if contra is None or order.side * (contra - order.limit) > 0:
+            contra = order.book.sides[order.side.opposite].best
+            is_clear = contra is None or order.side * (contra - order.limit) > 0
+            if is_clear and not self.linkage.is_met_by(order):
                 return None  # as for most orders
         price, obstacle = self._furthest(order, order.limit if order.cap is None else order.cap)
         if obstacle is None:  # a hidden order is ours to move, at a cap as at its limit

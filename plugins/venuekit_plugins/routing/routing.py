@@ -144,11 +144,7 @@ class Routing(Linked[RoutingSettings]):
 
     @vk.hook(watched_by="linkage")
     def remainder(self, order: vk.Order) -> InFlight | None:
-        if not order.may_route:
-            return None
-        side = order.side
-        is_met = side.reaches(order.limit, self.linkage.away(order.book, side.opposite))
-        return self._flight(order) if is_met else None
+        return self._flight(order) if order.may_route and self.linkage.is_met_by(order) else None
 
     @vk.hook
     def rest(self, order: vk.Order) -> None:

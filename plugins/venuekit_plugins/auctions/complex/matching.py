@@ -119,17 +119,22 @@ class Match:
 
     def _market(self, leg: Leg) -> Market:
         """A leg's best bid and offer, once the trades planned so far are made."""
-        best: dict[vk.Side, vk.Price | None] = dict.fromkeys(vk.Side)
-        customer = dict.fromkeys(vk.Side, False)
-        for side in vk.Side:
-            for order in filter(self.plan.left, leg.book.sides[side].displayed()):
-                if best[side] is not None and not side.reaches(order.price, best[side]):
-                    break
-                if (top := side.best(best[side], order.display_price)) == order.display_price:
-                    customer[side] = _is_customer(order) or (customer[side] and top == best[side])
-                    best[side] = top
-        buy, sell = vk.Side
-        return Market(leg.ratio, best[buy], best[sell], customer[buy], customer[sell])
+        (bid, customer_bid), (offer, customer_offer) = map(self._top, leg.book.sides.values())
+        return Market(leg.ratio, bid, offer, customer_bid, customer_offer)
+
+    def _top(self, ladder: vk.Ladder) -> tuple[vk.Price | None, bool]:
+        """The best displayed price that the plan leaves, and whether a customer is at it."""
+        best, has_customer, side = None, False, ladder.side
+        for order in ladder.displayed():
+            if best is not None and not side.reaches(order.price, best):
+                break
+            if not self.plan.left(order):
+                continue
+            if order.display_price == best:
+                has_customer = has_customer or _is_customer(order)
+            elif best is None or side.reaches(order.display_price, best):
+                best, has_customer = order.display_price, _is_customer(order)
+        return best, has_customer
 
     def _leg_in(self, limit: vk.Price | None, *, customers_only: bool = False) -> None:
         """CPX-4: take lot after lot from the legs."""

@@ -136,7 +136,8 @@ class ComplexOrders(vk.Plugin):
             return
         for strategy in list(waiting := self._resting_on[book]):
             self._rematch(strategy)
-            if strategy.book.sides[1].best is None and strategy.book.sides[-1].best is None:
+            sides = strategy.book.sides
+            if sides[1].best is None and sides[-1].best is None:
                 del waiting[strategy]
         if not waiting:
             self.watch(book, False)
@@ -171,7 +172,7 @@ class ComplexOrders(vk.Plugin):
             )
 
     def _rematch(self, strategy: Strategy) -> None:
-        if not (could_trade(strategy, _BUY) or could_trade(strategy, _SELL)):
+        if not could_trade(strategy):
             return
         runs = [run for side in (_BUY, _SELL) if (run := self._marketable(strategy, side))]
         # If the sides can now trade, the one whose best order is newer takes the other's prices.

@@ -18,17 +18,21 @@ def best_net(strategy: Strategy, side: vk.Side) -> vk.Price | None:
     return net
 
 
-def could_trade(strategy: Strategy, side: vk.Side) -> bool:
-    ours = strategy.book.sides[side]
-    if ours.best is None:
-        return False
-    contra = strategy.book.sides[-side].best
-    if contra is not None and side * (ours.best - contra) >= 0:
+def could_trade(strategy: Strategy) -> bool:
+    bids, offers = strategy.book.sides[1], strategy.book.sides[-1]
+    if bids.best is not None and offers.best is not None and bids.best >= offers.best:
         return True
-    if (net := best_net(strategy, side)) is None or side * (ours.best - net) < 0:
-        return False
+    for ours in bids, offers:
+        if ours.best is None or (net := best_net(strategy, ours.side)) is None:
+            continue
+        if ours.side * (ours.best - net) >= 0 and _any_could_leg(strategy, ours, net):
+            return True
+    return False
+
+
+def _any_could_leg(strategy: Strategy, ours: vk.Ladder, net: vk.Price) -> bool:
     for queue in ours.queues():
-        if side * (queue.price - net) < 0:
+        if ours.side * (queue.price - net) < 0:
             break
         for order in queue.orders:
             if _could_leg(strategy, order, queue.price):

@@ -76,6 +76,7 @@ class Linkage(vk.Plugin):
 
     def __init__(self) -> None:
         self._quotes: dict[tuple[vk.Book, int], list[AwayQuote]] = {}
+        self._best: dict[int, dict[vk.Book, vk.Price | None]] = {_BUY: {}, _SELL: {}}
         self._latencies: dict[str, int] = {}
         self._markets: dict[str, AwayMarket] = {}
         self._serial = 0
@@ -87,15 +88,18 @@ class Linkage(vk.Plugin):
 
     def away(self, book: vk.Book, side: vk.Side) -> vk.Price | None:
         """The best away bid, or offer."""
-        quotes = self._quotes.get((book, side))
-        return quotes[0].price if quotes else None
+        return self._best[side].get(book)
+
+    def is_met_by(self, order: vk.Order) -> bool:
+        """Would the order's limit lock or cross an away quote?"""
+        side, limit = order.side, order.limit
+        away = self._best[side.opposite].get(order.book)
+        return away is not None and (limit is None or side * (limit - away) >= 0)
 
     def national(self, book: vk.Book, side: vk.Side) -> vk.Price | None:
         """The national best bid, or offer."""
-        own = book.sides[side].top
-        if not (quotes := self._quotes.get((book, side))):
-            return own
-        return own if own is not None and side * (own - quotes[0].price) > 0 else quotes[0].price
+        own, away = book.sides[side].top, self._best[side].get(book)
+        return own if away is None or (own is not None and side * (own - away) > 0) else away
 
     def crossed(self, book: vk.Book) -> bool:
         bid, offer = self.national(book, vk.Side.BUY), self.national(book, vk.Side.SELL)
@@ -144,9 +148,11 @@ class Linkage(vk.Plugin):
 
     @vk.hook(watched=True)
     def bound(self, order: vk.Order) -> vk.At | None:
-        away = self.away(order.book, order.side.opposite)
+        side, away = order.side, self._best[order.side.opposite].get(order.book)
         if away is None or "iso" in order.instructions:
             return None
+        if order.limit is not None and side * (order.limit - away) <= 0:
+            return None  # its own limit is as tight
         # LINK-5. A cross from the other side ends as soon as this order has taken its cause.
         waived = _crosses(order.side, self.national(order.book, order.side), away)
         return None if waived else vk.At(away, "LINK-1")
@@ -171,15 +177,14 @@ class Linkage(vk.Plugin):
                     protected,
                 ):
                     price, rules = protected, ("LINK-1",)
-        bid, offer = self.away(book, _BUY), self.away(book, _SELL)
+        bid, offer = self._best[_BUY].get(book), self._best[_SELL].get(book)
         if (bid is not None and price < bid) or (offer is not None and price > offer):
             rules += ("LINK-3" if iso else "LINK-5",)
         return vk.At(price, rules) if rules else None
 
     @vk.hook(watched=True)
     def remainder(self, order: vk.Order) -> vk.Refusal | None:
-        side = order.side
-        if side.reaches(order.limit, self.away(order.book, side.opposite)) and order.displays:
+        if self.is_met_by(order) and order.displays:
             return vk.Refusal("would-lock", ("LINK-2", *order.why("may_route")))
         return None
 
@@ -196,8 +201,7 @@ class Linkage(vk.Plugin):
         self._latencies, self._serial = dict(state["latencies"]), state["serial"]
         for symbol, side, quotes in state["quotes"]:
             book = self.exchange.books[symbol]
-            self._quotes[book, side] = [AwayQuote(*quote) for quote in quotes]
-            self.watch(book)
+            self._keep(book, side, [AwayQuote(*quote) for quote in quotes])
 
     @vk.hook
     def recall(self, event: vk.Event) -> None:
@@ -222,9 +226,13 @@ class Linkage(vk.Plugin):
             quotes.append(AwayQuote(market, quote.qty, quote.price, serial))
         if len(quotes) > 1:
             quotes.sort(key=lambda q: (-side * q.price, q.serial))
-        self._quotes[book, side] = quotes
-        self.watch(book)
+        self._keep(book, side, quotes)
         self.exchange.touch(book)
+
+    def _keep(self, book: vk.Book, side: int, quotes: list[AwayQuote]) -> None:
+        self._quotes[book, side] = quotes
+        self._best[side][book] = quotes[0].price if quotes else None
+        self.watch(book)
 
     def _execute(
         self, order: vk.Order, name: str, routed: RoutedOrder, back: Callable[[], None]
