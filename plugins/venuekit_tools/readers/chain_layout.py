@@ -22,13 +22,16 @@ _CONTRACT = (
 _KIND = "optiontype|putcall|callput|contracttype|cpflag|cp|pc|right|type|kind"
 _EXPIRY = (
     "expirationdate|expirydate|expiredate|expdate|expiration|expiry|expires|exp|maturity"
+    "|maturitydate"
     "|expir(?!.*(?:unix|group)).*"
 )
 _STRIKE = "strike|strikeprice|strike(?!dist).*"
 _ROOT = "root|rootsymbol|underlyingsymbol|actsymbol|ticker|symbol|underlying"
-_UNDERLYING = "underlyinglast|underlyingprice|underlyinglastprice|stockprice|spotprice|spot"
+_UNDERLYING = (
+    "underlyinglast|underlyingprice|underlyinglastprice|priceofunderlying|stockprice|spotprice|spot"
+)
 _QUOTE_TIME = "quotereadtime|quoteunixtime|quotedatetime"
-_QUOTE_DAY = "quotedate|datadate|asofdate|snapshotdate"
+_QUOTE_DAY = "quotedate|datadate|asofdate|snapshotdate|effectivedate"
 
 
 @frozen

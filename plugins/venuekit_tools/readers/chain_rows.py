@@ -17,6 +17,7 @@ OCC = re.compile(r"[A-Z][A-Z0-9]{0,5} *\d{6}[CP]\d{8}")
 _DATES = (
     *("%m/%d/%Y", "%a %b %d %Y", "%Y-%m-%d", "%m/%d/%y", "%b %d %Y", "%d.%m.%Y"),
     *("%B %d %Y", "%Y/%m/%d", "%d-%b-%Y", "%d-%b-%y", "%d %b %Y", "%d %B %Y"),
+    *("%m-%d-%Y", "%d%b%Y", "%d%b%y"),
 )
 _CLOCK = re.compile(r"[ T]+\d\d?:\d\d.*")
 _NOTHING = ("", "-", "--", "---", "\N{EM DASH}", "n/a", "na", "nan", "null", "none", "<na>", "#n/a")

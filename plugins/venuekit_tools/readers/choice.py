@@ -7,6 +7,7 @@ from importlib import metadata
 
 import venuekit as vk
 from venuekit_tools.readers import chain_layout, table
+from venuekit_tools.readers.orders import headings
 from venuekit_tools.readers.reader import READERS, Reader
 from venuekit_tools.readers.text_formats import text_problem
 
@@ -114,13 +115,22 @@ def _is_old_header(cells: list[str]) -> bool:
     return sum(not keys.isdisjoint(names) for names in _OLD_HEADINGS) >= 4
 
 
+def _lacking(head: Sequence[str]) -> str:
+    """The heading that keeps this from being an order file, if it nearly is one."""
+    rows = (table.split(line, separator) for line in head for separator in ",;\t|")
+    return next(filter(None, map(headings.lacking, rows)), "")
+
+
 def _unrecognised(head: Sequence[str], first: int, formats: str) -> str:
     if table.find_separator(head, chain_layout.is_header):
         advice = "it has bids and asks, not orders; if it is an option chain, try venuekit simulate"
+    elif lacking := _lacking(head):
+        advice = f"no column is headed {lacking}; name one with --column HEADING={lacking}"
     else:
         advice = (
             f"it starts {head[first - 1].strip()[:60]!r}. An order file has a header like "
             "time,id,side,quantity,price; map other headings with --column, or name a format "
-            "with --format to see why"
+            "with --format to see why. With no header, number the columns, as in --column 1=id "
+            "--column 2=side"
         )
     return f"this is in none of the known formats ({formats}); {advice}"

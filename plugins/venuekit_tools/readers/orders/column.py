@@ -12,7 +12,7 @@ from venuekit_tools.readers.orders.spellings import Fact
 Rows = Sequence[list[str]]
 
 _NAMES = ("id", "series", "class", "firm")  # where NA is a name, and not an empty cell
-_ZERO_IS_EMPTY = ("stop", "show", "min-qty", "new-price", "new-quantity")
+_ZERO_IS_EMPTY = ("stop", "show", "min-qty", "new-price", "new-quantity", "cancel-quantity")
 
 
 @define(eq=False)
@@ -29,10 +29,13 @@ class Column:
         return repr(self.heading[:40]) if self.heading else f"number {self.place + 1}"
 
     @property
+    def name(self) -> str:
+        """As --column names it."""
+        return self.heading[:40] if headings.key(self.heading) else str(self.place + 1)
+
+    @property
     def advice(self) -> str:
-        if not headings.key(self.heading):
-            return "give it a heading, or remove it"
-        pair = shlex.quote(self.heading[:40])
+        pair = shlex.quote(self.name)
         return f"say what it holds with --column {pair}=MEANING, or --column {pair}=ignore"
 
     def facts(self, cell: str) -> tuple[Fact, ...]:
@@ -46,8 +49,10 @@ class Column:
             }[self.meaning]
             if self.meaning == "type" and cell.isdigit():
                 examples += ", or if the numbers are FIX's, add --column HEADING=OrdType"
+            flag = shlex.quote(f"{self.name}:{cell[:40]}={examples.split()[0].rstrip(',')}")
             raise vk.InputError(
-                f"unknown {what} {cell[:40]!r} in the column {self.label}; write {examples}"
+                f"unknown {what} {cell[:40]!r} in the column {self.label}; write {examples}, "
+                f"or say what each value means, as in --column {flag}"
             )
         if unsupported := dict(found).get("unsupported"):
             raise vk.InputError(
@@ -65,7 +70,7 @@ def codes_of(column: Column, prices: list[Column], rows: Rows) -> Mapping[str, s
             return spellings.FIX_ACTIONS
         if "l" in used:
             return {"l": "limit", "m": "market", "c": "cancel", "x": "cancel"}
-        return {**codes, "d": "cancel"} if used.isdisjoint("fg") else spellings.FIX_ACTIONS
+        return {**codes, "d": "delete"} if used.isdisjoint("fg") else spellings.FIX_ACTIONS
     if column.meaning == "type" and headings.key(column.given or column.heading) != "ordtype":
         # Away from FIX's heading, numbers are FIX's only if 1 is for just the unpriced orders.
         priced = {
@@ -81,7 +86,13 @@ def codes_of(column: Column, prices: list[Column], rows: Rows) -> Mapping[str, s
 def as_flag(column: Column) -> str:
     """The meaning of a yes-or-no column such as `is_buy` or `IOC`, whose codes this sets."""
     flag = headings.key(column.heading).removeprefix("is")
+    if flag in ("call", "put"):
+        other = "put" if flag == "call" else "call"
+        column.codes = dict.fromkeys(spellings.YES, flag) | dict.fromkeys(spellings.NO, other)
+        return "put-call" if column.values else ""
     said = dict(spellings.facts(flag))
+    if said.get("extent") == "part":  # `reduce` may be about a position
+        return ""
     if not said or flag.endswith("ed") or looks.is_harmless(flag):  # `cancelled` is an outcome
         return ""
     opposite = {"buy": "sell", "sell": "buy", "limit": "market"}

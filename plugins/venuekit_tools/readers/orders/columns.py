@@ -1,10 +1,11 @@
 """What each column of an order file holds, going by its heading and its values."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 import venuekit as vk
 from venuekit_tools.readers import table
-from venuekit_tools.readers.orders import headings, looks, spellings
+from venuekit_tools.readers.orders import headings, letters, looks, spellings
 from venuekit_tools.readers.orders.column import (
     Column,
     Rows,
@@ -16,6 +17,7 @@ from venuekit_tools.readers.orders.column import (
 )
 
 _WORDED = ("action", "type", "side")  # any number of columns may hold these, if they agree
+_NAMING = ("series", "expiry", "strike", "put-call")
 
 
 class Columns:
@@ -50,6 +52,10 @@ class Columns:
         self.ignored = [column for column in self.all if column.meaning in ("", headings.IGNORE)]
         self._read = [c for c in self.all if c not in self.ignored and c not in self.worded]
         self._check_headings()
+        self._naming = [self.found[meaning] for meaning in _NAMING if meaning in self.found]
+        self._described: dict[tuple[Column, tuple[str, ...]], str] = {}
+        for column in self._with("action"):
+            letters.check(column, self.found, rows)
 
     def cells(self, row: list[str]) -> dict[str, str]:
         """The row's cells that are not empty, by meaning, besides those that `facts` reads."""
@@ -59,6 +65,8 @@ class Columns:
         for column in self._read:
             if (cell := cell_of(row, column)) and not is_unset(column, cell):
                 named[column.meaning] = cell
+        if kind := named.get("put-call"):
+            named["put-call"] = self.found["put-call"].codes.get(kind.lower(), kind)
         return named
 
     def facts(self, row: list[str]) -> dict[str, str]:
@@ -90,8 +98,19 @@ class Columns:
             if column.given:
                 continue
             values = column.values | values_of(rows, column.place)
-            if what := looks.like(column.heading, values, self.found, prices):
+            repeats = sum(bool(cell_of(row, column)) for row in rows) >= 2 * len(values)
+            what = looks.like(column.heading, values, self.found, prices, repeats)
+            if what and not (what == "instruments" and self._describes_series(column, rows)):
                 raise vk.InputError(f"the column {column.label} looks like {what}; {column.advice}")
+
+    def _describes_series(self, column: Column, rows: Rows) -> bool:
+        """Has each series one value here, as a ticker has one company? Then it adds nothing."""
+        for row in rows:
+            series = tuple(cell_of(row, each) for each in self._naming)
+            cell = cell_of(row, column)
+            if cell and any(series) and self._described.setdefault((column, series), cell) != cell:
+                return False
+        return any(each.values for each in self._naming)
 
     def _by_heading(self, column: Column) -> str:
         if column.given:
@@ -124,7 +143,7 @@ class Columns:
             return "" if self._with("capacity") else "capacity"
         if not values or looks.is_harmless(heading) or looks.is_status(heading):
             return ""
-        if all(map(spellings.facts, values)):
+        if all(map(spellings.facts, values)) and looks.said_in(values):
             topics = {topic for value in values for topic, _ in spellings.facts(value)}
             return "action" if "action" in topics else "side" if topics == {"side"} else "type"
         fits = {
@@ -205,3 +224,10 @@ class Columns:
             if name not in self.found:
                 advice = f"name one with --column HEADING={name}"
                 raise vk.InputError(f"no column is headed {name}; {advice}")
+        size = self.found["quantity"]
+        if headings.key(size.heading) == "amount" and not size.given:  # it may be money
+            for column in self.ignored:
+                is_size = re.search("shares|qty|quantity|size|lots", headings.key(column.heading))
+                if is_size and not column.given and not looks.is_harmless(column.heading):
+                    problem = f"is the quantity {size.label} or {column.label}?"
+                    raise vk.InputError(f"{problem} For the second, {column.advice}")

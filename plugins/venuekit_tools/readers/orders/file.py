@@ -6,8 +6,9 @@ from itertools import chain, islice
 
 import venuekit as vk
 from venuekit_tools.readers import table
-from venuekit_tools.readers.orders import headings
+from venuekit_tools.readers.orders import headings, spellings
 from venuekit_tools.readers.orders.columns import Columns
+from venuekit_tools.readers.orders.flags import Flags
 from venuekit_tools.readers.orders.rows import Rows
 from venuekit_tools.readers.reader import Apply, Reader
 
@@ -17,9 +18,12 @@ _BATCH = 1000  # rows; the first batch settles what the columns hold
 _MAX_COLUMNS = 1000
 _VERBS = {"buy", "sell", "b", "s", "bid", "ask", "new", "cancel", "replace"}
 _NO_HEADER = (
-    "add a header such as id,side,quantity,price, or name the headings with "
-    "--column HEADING=MEANING"
+    "add a header such as id,side,quantity,price, or name the columns with "
+    "--column HEADING=MEANING, or by number, as in --column 1=id --column 2=side"
 )
+_CAPTION = re.compile(r"^#[\w ]{1,30}:\s*")  # as in "# Format: id,side,price,qty"
+_REMARK = re.compile(r"(?:^|\s+)#\s.*")
+_FREE_TEXT = ("", "id", "series", "firm", "instructions")
 
 
 class OrderFile(Reader):
@@ -30,20 +34,23 @@ class OrderFile(Reader):
         return table.find_separator(head, headings.is_header) is not None
 
     def play(self, lines: Iterable[str], apply: Apply) -> None:
-        self._line = 1
+        self._line, self._left_out = 1, 0
         self._words = ["firm", "capacity", *self.venue.language.every_instruction()]
         self.counts["messages"] = 0
+        self._flags = Flags(self.columns)
+        fits = _is_split if self._flags.numbered else self._is_header
         try:
-            self._play(table.rows(lines, self.name, self._is_header), apply)
+            self._play(table.rows(lines, self.name, fits), apply)
         except vk.InputError as error:
             raise error.at(self.name, self._line) from None
 
     def _play(self, numbered: Iterator[Numbered], apply: Apply) -> None:
-        header, numbered = self._header(numbered)
+        find = self._header_if_any if self._flags.numbered else self._header
+        header, numbered = find(numbered)
         header_line = self._line
-        orders = self._orders(header, numbered)
+        orders = self._respelt(self._orders(header, numbered), self._flags.words(header))
         batch = list(islice(orders, _BATCH))
-        columns = Columns(header, [cells for _, cells in batch], self._words, self.columns)
+        columns = Columns(header, [cells for _, cells in batch], self._words, self._flags.meanings)
         self._name_columns(columns)
         rows = Rows(self.venue, columns, self._words, self.tick, self._warn_once)
         while batch:
@@ -56,15 +63,37 @@ class OrderFile(Reader):
                     apply(command)
             batch = list(islice(orders, _BATCH))
         rows.finish()
+        if self._left_out:
+            self.warn(f"rows left out by --column: {self._left_out:,}")
 
     def _is_header(self, cells: list[str]) -> bool:
-        if not self.columns:
+        if not (meanings := self._flags.meanings):
             return headings.is_header(cells)
-        pairs = [*self.columns.items(), *((b, a) for a, b in self.columns.items())]
+        pairs = [*meanings.items(), *((b, a) for a, b in meanings.items())]
         given = {headings.key(a): headings.resolve(b, self._words) for a, b in pairs}
         named = sum(headings.key(cell) in given for cell in cells if cell)
-        mostly_named = len(cells) > 2 and named >= max(2, len(self.columns))
+        mostly_named = len(cells) > 2 and named >= max(2, len(meanings))
         return mostly_named or headings.is_header(cells) or headings.is_header(cells, given)
+
+    def _header_if_any(self, numbered: Iterator[Numbered]) -> tuple[list[str], Iterator[Numbered]]:
+        """For columns that go by number. With no header, the numbers are the headings."""
+        top = list(islice(numbered, _BATCH))
+        rows = [(number, cells) for number, cells in top if not cells[0].startswith("#")]
+        width = max((len(cells) for _, cells in rows), default=0)
+        if width > _MAX_COLUMNS:
+            raise vk.InputError(f"an order file is limited to {_MAX_COLUMNS:,} columns")
+        for number, cells in rows[:100]:
+            by_pandas = [cell for cell in cells if cell] == list(
+                map(str, range(width - (not cells[0])))
+            )
+            has_digits = any(re.match(r"[-$]?\d", cell) for cell in cells)
+            if by_pandas or headings.is_header(cells) or (_is_split(cells) and not has_digits):
+                self._line = number
+                return cells, chain((row for row in top if row[0] > number), numbered)
+            if has_digits:
+                break
+        header = [str(place + 1) for place in range(max(width, self._flags.numbered))]
+        return header, chain(top, numbered)
 
     def _header(self, numbered: Iterator[Numbered]) -> tuple[list[str], Iterator[Numbered]]:
         """The header, and the rows beneath it. It may be in a comment, if no other follows."""
@@ -75,7 +104,7 @@ class OrderFile(Reader):
             if self._is_header(cells):
                 if not cells[0].startswith("#"):
                     return cells, numbered
-                commented = self._line, cells
+                commented = self._line, [_CAPTION.sub("", cells[0]), *cells[1:]]
             elif commented is not None:
                 if not cells[0].startswith("#") or _is_order(cells):
                     numbered = chain([(self._line, cells)], numbered)
@@ -93,7 +122,7 @@ class OrderFile(Reader):
         """The rows that are neither comments nor the header over again."""
         first = headings.resolve(self.columns.get(header[0], header[0]), self._words)
         for number, cells in numbered:
-            if cells == header:
+            if cells == header and not header[0].isdigit():
                 continue
             if cells[0].startswith("#"):
                 may_be_name = first in ("id", "") and re.fullmatch(r"#\S+", cells[0])
@@ -103,7 +132,29 @@ class OrderFile(Reader):
                     "a row that starts like #1 is read as an order; for a comment, put a space "
                     "after the #"
                 )
+            if "#" in cells[-1] and self._may_end_in_remark(header, len(cells) - 1):
+                cells[-1] = _REMARK.sub("", cells[-1])
             yield number, cells
+
+    def _respelt(
+        self, numbered: Iterator[Numbered], words: dict[int, dict[str, str]]
+    ) -> Iterator[Numbered]:
+        """With the words that --column gives for values, and without the rows that it ignores."""
+        for number, cells in numbered:
+            for place, meant in words.items():
+                if place < len(cells) and (word := meant.get(spellings.code(cells[place]))):
+                    if word == headings.IGNORE:
+                        self._left_out += 1
+                        break
+                    cells[place] = word
+            else:
+                yield number, cells
+
+    def _may_end_in_remark(self, header: list[str], place: int) -> bool:
+        if place >= len(header):
+            return True
+        heading = self.columns.get(header[place], header[place])
+        return headings.resolve(heading, self._words) not in _FREE_TEXT
 
     def _name_columns(self, columns: Columns) -> None:
         for column in columns.guessed:
@@ -117,6 +168,12 @@ class OrderFile(Reader):
     def _warn_once(self, warning: str) -> None:
         if warning not in self.warnings:
             self.warn(warning)
+
+
+def _is_split(cells: list[str]) -> bool:
+    """Has the right separator cut this row?"""
+    is_cut = len(cells) > 2 and not any(re.search("[;\t|]", cell) for cell in cells)
+    return is_cut and not cells[0].startswith("#")
 
 
 def _is_order(cells: list[str]) -> bool:

@@ -25,11 +25,14 @@ _SPELLINGS = {
     "series": "series symbol instrument ticker stock sym security contract product asset pair "
     "optionsymbol contractsymbol occsymbol osisymbol occ option instrumentid instrumentname "
     "securityid symbolid productid stockid stocksymbol stockname stockcode tickersymbol "
-    "tradingsymbol isin cusip underlying underlyingsymbol underlier root",
+    "tradingsymbol isin cusip underlying underlyingsymbol underlier root currencypair "
+    "ccypair tradingpair",
     "side": "side buysell bs direction dir orderside buyorsell bidask",
     "quantity": "quantity qty size contracts orderqty orderquantity ordersize shares volume vol "
-    "amount lots units origqty signedqty signedquantity sz",
-    "price": "price limit limitprice px orderprice limitpx lmtprice prc",
+    "lots units origqty signedqty signedquantity sz numshares numcontracts amount",
+    "cancel-quantity": "cancelquantity cancelqty cancelsize cancelshares cxlqty reduceby reduceqty",
+    "price": "price limit limitprice px orderprice limitpx lmtprice prc pricecents "
+    "priceincents limitpricecents priceticks priceinticks limitpriceticks pricetick pxticks",
     "new-quantity": "newquantity newqty newsize newvolume newamount newshares neworderqty",
     "new-price": "newprice newpx newlimit newlimitprice",
     "expiry": "expiry expiration expirydate expirationdate expdate exp maturity maturitydate "
@@ -56,6 +59,7 @@ _UNITS = {
     "us": "us|[\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}]s|micros?|microseconds?|usec",
     "ms": "ms|millis?|milliseconds?|msec",
     "s": "s|secs?|seconds",
+    "days": "days",
     "": "utc|et",
 }
 _TIME_IN = {unit: re.compile(f"(.*?)(?:in)?(?:{words})") for unit, words in _UNITS.items()}
@@ -89,7 +93,7 @@ def _unit(heading: str) -> str | None:
     for unit, pattern in _TIME_IN.items():
         match = pattern.fullmatch(key(heading))
         if match and (_MEANINGS.get(match[1], ("",))[0] == "time" or (unit and not match[1])):
-            return unit if match[1] or len(match[0]) > 1 else None
+            return unit if match[1] or (len(match[0]) > 1 and unit != "days") else None
     return None
 
 
@@ -101,20 +105,34 @@ def is_header(cells: list[str], given: Mapping[str, str] | None = None) -> bool:
     return core >= 4 or (core == 3 and {"quantity", "price"} <= found)
 
 
+def lacking(cells: list[str]) -> str:
+    """What a row that is nearly a header has no heading for, or ""."""
+    found = {meaning(cell[:200]) for cell in cells}
+    if len(found.intersection(_CORE)) < 2 or any(cell[:1].isdigit() for cell in cells):
+        return ""
+    return next((name for name in ("price", "quantity", "side") if name not in found), "")
+
+
+def places(heading: str, header: list[str]) -> list[int]:
+    """The columns with this heading, or else the one with this number, counting from 1."""
+    found = [place for place, cell in enumerate(header) if key(cell) == key(heading)]
+    return found or [place for place in range(len(header)) if str(place + 1) == heading]
+
+
 def by_hand(pairs: Mapping[str, str], header: list[str], words: Iterable[str]) -> dict[int, str]:
     """Each place in the header that --column names, with its meaning as the user typed it."""
-    words, keys = list(words), list(map(key, header))
+    words = list(words)
     found: dict[int, str] = {}
     for heading, meant in pairs.items():
-        ways = [way for way in ((heading, meant), (meant, heading)) if key(way[0]) in keys]
-        if key(heading) not in keys and not (ways and resolve(heading, words)):
+        ways = [way for way in ((heading, meant), (meant, heading)) if places(way[0], header)]
+        if not places(heading, header) and not (ways and resolve(heading, words)):
             have = ", ".join(cell[:40] for cell in header[:30])
             raise vk.InputError(f"--column: no column is headed {heading!r}; there are {have}")
         if (way := next((way for way in ways if resolve(way[1], words)), None)) is None:
             known = ", ".join((*_SPELLINGS, IGNORE))
             problem = f"unknown meaning {ways[0][1]!r}; choose from {known}, or an instruction"
             raise vk.InputError(f"--column: {problem}")
-        found |= {place: way[1] for place, name in enumerate(keys) if name == key(way[0])}
+        found |= dict.fromkeys(places(way[0], header), way[1])
     return found
 
 

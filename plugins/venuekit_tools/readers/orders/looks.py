@@ -12,6 +12,10 @@ DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/. ]\w{1,3}[-/. ]\d{2,4}|20
 _EPOCH = re.compile(r"1\d{9}(?:\d{3}){0,3}(?:\.\d+)?")
 _DECIMAL = re.compile(r"\$?(\d{1,9})[.,](\d{1,9})", re.ASCII)
 _TICKER = re.compile(r"[A-Z]{2,5}(?:[./_-]?[A-Z]{3,4}|\.[A-Z])?|[A-Z]{1,6}[ _-].*\d.*")
+_NAME = re.compile(r"[^\W\d_][\w&.'/:-]*(?: [\w&.'/-]+){0,3}")
+_PUT = re.compile(r"(?<![a-z])(?:puts?|(?<=\d)[ _-]?pe?|p(?=[ _-]?\d))(?![a-z])", re.IGNORECASE)
+_CALL = re.compile(r"(?<![a-z])(?:calls?|(?<=\d)[ _-]?ce?|c(?=[ _-]?\d))(?![a-z])", re.IGNORECASE)
+_OPTION = re.compile(r"\d ?(?:put|call)\b|\b(?:put|call) ?\d|\w \$?[\d.]+ ?[pc]$", re.IGNORECASE)
 
 _REMARK = re.compile(r"note|comment|remark|memo|reason|text|liquidity")
 # Headings of who sent an order, and of what became of it.
@@ -20,19 +24,23 @@ _HARMLESS = re.compile(
     r"|owner|desk|broker|member|participant|party|agent|strategy|mpid|sender|session|currency|ccy"
     r"|exchange$|venue|^fees?|commission|notional|total|pnl|^avg|average|fill(?!or|and)|^last|^cum"
     r"|executed|exec(?:ution)?(?:price|px|qty|quantity)|leaves|remaining|^unnamed\d+$|^index$"
-    r"|^seq|^row|latency"
+    r"|^seq|^row|latency|source|origin$|region|country|team|person|buyer|seller|investor|portfolio"
+    r"|^algo|gateway|channel|route|^dest|scenario|^test|expected|result|capacity|by$"
+    r"|priority|openclose|effect$"
 )
 _HINTS = {
-    "actions": r"(?<!trans)(?<!fr)action|event(?!id)|^msg(?!id|seq)|cancel|modif|amend|replace",
+    "actions": r"(?<!trans)(?<!fr)action|event(?!id)|^msg(?!id|seq)|cancel|modif|amend|replace"
+    r"|^op(?:eration)?(?:code|id)|^verb$|^command|^cmd",
     "order types": r"type|kind|^exec\w*inst|inforce|instruction|hidden|iceberg|display|peg|trail"
     r"|expir|goodtil|^valid|condition|reduceonly",
-    "prices": r"price|px$|limit|strike|stop|takeprofit",
+    "prices": r"price|px$|limit|strike|stop|trigger|takeprofit",
     "quantities": r"^(?:new|delta|change|reduce)\w*(?:qty|quantity|size|volume)",
     "ids of other orders": r"^(?:orig|old|prev|target|parent)\w*id$",
 }
 _INSTRUMENT = re.compile(
     r"symbol|ticker|instr(?!uc)|series|security|contract|product|market(?!mak)|book$|underl|stock"
-    r"|asset|commodity|^item|^coin|^company"
+    r"|asset|commodity|^item|^coin|^company|pair$|^token|tenor|month$|^code$|^k$|^(?:s|sec|con)id$"
+    r"|^ric$|sedol|figi|^scrip"
 )
 _TELLING = {("action", "cancel"), ("action", "replace"), ("tif", "ioc"), ("tif", "fok")}
 _ASSET_CLASSES = {"equity", "stock", "option", "future", "fx", "crypto", "spot", "cs", "opt", "stk"}
@@ -42,6 +50,11 @@ _TIME = re.compile(r"time|stamp|epoch|^ts|clock|date")
 def is_harmless(heading: str) -> bool:
     key = headings.key(heading)
     return bool(_REMARK.search(key) or _HARMLESS.search(key))
+
+
+def said_in(values: Collection[str]) -> set[spellings.Fact]:
+    """What these values say of orders. BTC is a buy to close only among other sides."""
+    return {fact for value in values if value.lower() != "btc" for fact in spellings.facts(value)}
 
 
 def is_asset_class(values: Collection[str]) -> bool:
@@ -66,17 +79,24 @@ def resembles(heading: str, absent: Collection[str]) -> str | None:
 
 
 def like(
-    heading: str, values: Collection[str], found: Collection[str], prices: Collection[str]
+    heading: str,
+    values: Collection[str],
+    found: Collection[str],
+    prices: Collection[str],
+    repeats: bool,
 ) -> str | None:
     """What the column seems to hold, if that could change a row's meaning.
 
     `found` has the meanings of the columns that are read, and `prices` the price column's values.
+    `repeats` says that the values come round again, as names do and ids do not.
     """
     key = headings.key(heading)
-    said = {fact for value in values for fact in spellings.facts(value)}
+    said = said_in(values)
     if is_status(heading):
         changes = said & {("action", "cancel"), ("action", "replace")}
         return "actions" if changes and "action" not in found else None
+    if _names_options(heading, values):
+        return "instruments"
     if _REMARK.search(key) or is_asset_class(values):
         return None
     if all(value.lower() in spellings.NO for value in values):
@@ -105,7 +125,34 @@ def like(
         return None
     if hint := next((what for what, words in _HINTS.items() if re.search(words, key)), None):
         return hint
+    if several and "series" not in found and _are_names(key, values, repeats):
+        return "instruments"
     return "prices" if _near(values, prices) else None
+
+
+def _names_options(heading: str, values: Collection[str]) -> bool:
+    """Puts and calls matter under any heading, even that of a note."""
+    if len(values) < 2:
+        return False
+    short = [value[:80] for value in values]
+    if all_match(OCC, short) or all(map(_OPTION.search, short)):
+        return True
+    if is_harmless(heading) or headings.key(heading).endswith("id"):  # P1 and C1 may be accounts
+        short = [value for value in short if re.search("put|call", value.lower())]
+    elif not all(_PUT.search(value) or _CALL.search(value) for value in short):
+        return False
+    return any(map(_PUT.search, short)) and any(map(_CALL.search, short))
+
+
+def _are_names(key: str, values: Collection[str], repeats: bool) -> bool:
+    """Are they like Rose and Lotus, which nothing tells from the names of instruments?"""
+    if not all_match(_NAME, values) or all(
+        v.lower() in spellings.YES + spellings.NO for v in values
+    ):
+        return False
+    if repeats:
+        return True
+    return not key.endswith("id") and not any(value.islower() for value in values)
 
 
 def _names_instruments(key: str, values: Collection[str], found: Collection[str]) -> bool:

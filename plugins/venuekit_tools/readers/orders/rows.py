@@ -1,13 +1,15 @@
 """The commands that each row of an order file stands for."""
 
+import re
 from collections.abc import Callable, Mapping
 from math import gcd
 
 from attrs import evolve
 
 import venuekit as vk
-from venuekit_tools.readers.numbers import Numbers
+from venuekit_tools.readers.numbers import Numbers, whole
 from venuekit_tools.readers.orders import headings
+from venuekit_tools.readers.orders.cancels import Cancels
 from venuekit_tools.readers.orders.clock import Clock
 from venuekit_tools.readers.orders.columns import Columns
 from venuekit_tools.readers.orders.instructions import Instructions
@@ -15,6 +17,7 @@ from venuekit_tools.readers.orders.series import OPTION_FIELDS, Series, name
 
 Row = Mapping[str, str]
 _MINUS = ("-", "\N{MINUS SIGN}")
+_ROUNDED = re.compile(r"\d[.,]\d{1,5}E\+\d\d")
 
 
 class Rows:
@@ -31,8 +34,10 @@ class Rows:
         self._numbers = Numbers(found["price"].values)
         time, kind = found.get("time"), found.get("put-call")
         unit = time and (headings.time_unit(time.given) or headings.time_unit(time.heading))
-        self._clock = Clock(unit or "", warn)
+        self._clock = Clock(unit or "", time.values if time else (), warn)
         self._ticks = vk.Ticks(tick, tick) if tick else vk.CENT_TICKS
+        self._price_unit = self._unit_of_prices()
+        self._cancels = Cancels(self._numbers, self._dollars, warn)
         fields = [field for field in OPTION_FIELDS if field in found]
         fix = kind is not None and headings.key(kind.given or kind.heading) == "putorcall"
         self._series = Series(venue, self._ticks, self._numbers, fields, fix)
@@ -55,8 +60,9 @@ class Rows:
         if order is not None:
             self._check_same_order(order, row, facts)
         if facts["action"] == "cancel":
-            self._check_whole(order, row)
-            return [*commands, vk.Cancel(id)]
+            return [*commands, self._cancels.command(id, order, row, facts.get("extent"))]
+        if order is not None:
+            self._cancels.note_replace(order)
         return [*commands, self._replace(id, order, row, facts)]
 
     def finish(self) -> None:
@@ -66,6 +72,25 @@ class Rows:
                 f"prices off the tick of {tick} are rejected, and the file has "
                 f"{self._off_tick:,}; --tick {grid} would take them all"
             )
+
+    def _unit_of_prices(self) -> vk.Price | None:
+        """What 1 is worth, under a heading such as `price_cents` or `price_ticks`."""
+        column = self._columns.found["price"]
+        key = headings.key(column.given or column.heading)
+        if not key.endswith(("cents", "tick", "ticks")):
+            return None
+        if "stop" in self._columns.found:
+            raise vk.InputError(f"beside stop prices, write the column {column.label} in dollars")
+        if key.endswith("cents"):
+            return vk.price("0.01")
+        tick = vk.format_price(self._ticks.small)
+        self._warn(f"read the column {column.label} in ticks of {tick}; --tick sets another size")
+        return self._ticks.small
+
+    def _dollars(self, cell: str) -> vk.Price:
+        if self._price_unit is None:
+            return self._numbers.price(cell)
+        return vk.price(vk.format_price(whole(cell, "price") * self._price_unit))  # within limits
 
     def _wait(self, row: Row) -> list[vk.Command]:
         cell = row.get("time")
@@ -83,6 +108,10 @@ class Rows:
         numbered = "id" not in self._columns.found
         id = str(self._count) if numbered else name(vk.kinds.NEW_ID, _cell(row, "id"))
         self._first_ids.pop(id, None)
+        if "E+" in id and _ROUNDED.fullmatch(id):
+            self._warn("a spreadsheet has rounded the ids, as in 1.23457E+17; save them as text")
+        if "cancel-quantity" in row:
+            raise vk.InputError("a new order has a quantity to cancel; is it a cancel?")
         if row.get("original-id", "0") not in ("0", "-1", row.get("id")):
             raise vk.InputError("a new order names an original order; is it a cancel or a replace?")
         for term in ("price", "quantity"):
@@ -123,7 +152,7 @@ class Rows:
             if kind == "limit":
                 raise vk.InputError("the order type is limit, and the price is market")
             return None
-        if (price := self._numbers.price(cell)) <= 0:
+        if (price := self._dollars(cell)) <= 0:
             raise vk.InputError(f"the price is {cell}; for a market order write market")
         self._off_tick += bool(price % self._ticks.small)
         self._grid = gcd(self._grid, price)
@@ -175,14 +204,6 @@ class Rows:
         named = self._series.is_named(row)
         if named and self._exchange.find(self._series.listing(row).symbol) is not order.book:
             raise vk.InputError(f"{order.id} is in {order.book.symbol}, and cannot change series")
-
-    def _check_whole(self, order: vk.Order | None, row: Row) -> None:
-        size = row.get("quantity", "")[:20].removesuffix(".0")
-        if order is not None and size.isdecimal() and 0 < int(size) < order.open:
-            self._warn(
-                "a cancel gives less than its order's open quantity, but takes the whole order; "
-                "to take part, write a replace"
-            )
 
 
 def _cell(row: Row, column: str) -> str:

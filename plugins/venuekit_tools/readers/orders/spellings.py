@@ -15,7 +15,8 @@ PUT_CALL = {"c": "call", "p": "put", "ce": "call", "pe": "put"} | {
 
 _SPELLINGS = {
     ("action", "new"): "new add order submit insert create place enter newordersingle",
-    ("action", "cancel"): "cancel delete cxl del remove canceled cancelled cancellation deleted",
+    ("action", "cancel"): "cancel delete cxl del remove canceled cancelled cancellation deleted "
+    "reduce partialcancel partialcancellation",
     ("action", "replace"): "replace modify amend update change mod cancelreplace modified "
     "replaced amended modification amendment",
     ("side", "buy"): "buy bid bids bto btc buytoopen buytoclose buytocover",
@@ -35,11 +36,11 @@ _SPELLINGS = {
     ("post-only", "yes"): "postonly alo limitmaker makeronly",
     ("unsupported", "order type"): "peg pegged midpoint trailing trail hidden moc loc moo loo mit "
     "oco twap vwap markettolimit marketonclose limitonclose takeprofit",
-    ("unsupported", "action"): "trade fill execute execution reduce partialcancel cancelall "
-    "masscancel",
+    ("unsupported", "action"): "trade fill execute execution cancelall masscancel",
 }
 _FACTS = {word: fact for fact, words in _SPELLINGS.items() for word in words.split()}
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[^\W_]+")
+_EXTENTS = {"part": "reduce|partial", "whole": "del|remove|request"}  # of a cancel
 _LONGEST = 4  # words in a spelling
 
 # A letter or a digit means something only under a heading. The digits, D, F and G are FIX's.
@@ -52,7 +53,7 @@ CODES = {
     | {"4": "stop limit"},
     "tif": {"0": "day", "1": "gtc", "2": "opg", "3": "ioc", "4": "fok", "6": "gtd"},
 }
-FIX_ACTIONS = {"d": "new", "f": "cancel", "g": "replace"}
+FIX_ACTIONS = {"d": "new", "f": "delete", "g": "replace"}
 
 
 def code(cell: str) -> str:
@@ -63,8 +64,15 @@ def code(cell: str) -> str:
 @lru_cache(maxsize=1024)
 def facts(phrase: str) -> tuple[Fact, ...]:
     """What a phrase such as `BUY_LIMIT` or `OrderCancelRequest` says, if every word is known."""
-    if len(phrase) > 60:
-        return ()
+    said = _said(phrase) if len(phrase) <= 60 else ()
+    if ("action", "cancel") in said:
+        for extent, pattern in _EXTENTS.items():
+            if re.search(pattern, phrase.lower()):
+                return (*said, ("extent", extent))
+    return said
+
+
+def _said(phrase: str) -> tuple[Fact, ...]:
     if fact := _FACTS.get(table.key(phrase)):
         return (fact,)
     words, found = [word.lower() for word in _WORD.findall(phrase)], []
