@@ -112,6 +112,7 @@ def _listings(
     first_moment, skipped = "", 0
     try:
         layout, head = layout_of(header, titles[-1] if titles else ()), list(islice(rows, 100))
+        _drop_volatility(layout, header, [cells for _, cells in head])
         prices = [found[side] for found in layout.contracts.values() for side in ("bid", "offer")]
         numbers = Numbers(c[i] for _, c in head for i in (prices[0], prices[-1]) if i < len(c))
         reader = RowReader(layout, numbers, *_stock(titles, numbers.mark))
@@ -138,6 +139,15 @@ def _listings(
             f"(rows left out: {skipped:,})"
         )
     return list(listings.values())
+
+
+def _drop_volatility(layout: Layout, header: list[str], rows: list[list[str]]) -> None:
+    """A column headed `vol` that holds fractions is not the volume."""
+    for found in layout.contracts.values():
+        if (place := found.get("volume")) is not None and table.key(header[place]) == "vol":
+            cells = (row[place] for row in rows if place < len(row))
+            if any(re.fullmatch(r"0\.\d*[1-9]\d*|[\d.]+%", cell[:40]) for cell in cells):
+                del found["volume"]
 
 
 def _moment(cells: list[str], layout: Layout) -> str:

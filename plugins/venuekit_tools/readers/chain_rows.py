@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import datetime
+from datetime import UTC, datetime
 from decimal import Decimal
 
 from attrs import define
@@ -150,6 +150,8 @@ def _kind(row: dict[str, str]) -> str:
 
 
 def _date(cell: str) -> datetime | None:
+    if re.fullmatch("[12][0-9]{9}", cell):  # seconds since 1970, as Yahoo gives an expiry
+        return datetime.fromtimestamp(int(cell), UTC)
     day = re.sub(r"^(20\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", without_clock(cell).replace(",", ""))
     for form in _DATES:
         with suppress(ValueError):

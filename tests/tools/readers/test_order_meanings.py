@@ -48,6 +48,7 @@ ONE = ["5@10.00 2 1"]
         ("text", "XYZ 95 Put", "XYZ 100 Put"),
         ("label", "Put", "Call"),
         ("code", "700100", "700200"),
+        ("cp_ind", "0", "1"),
         ("month", "jun", "jul"),
         ("coin_name", "eth", "btc"),
     ],
@@ -159,6 +160,11 @@ ACTIONS = "op,id,side,price,qty / "
             "is the quantity 'amount' or 'n_shares'",
             "n_shares=quantity",
         ),
+        (
+            "id,side,px,qty,step / 0,s,9,5,1 / 0,s,9,5,3 / 1,s,10,5,1 / 2,b,10,5,1",
+            "'step' looks like actions",
+            "step=action step:1=new step:3=cancel",
+        ),
         (crossing("a:b", "Pear", "Plum"), "looks like instruments", "a:b=ignore"),
         (crossing(",x", "Pear,", "Plum,"), "--column 5=ignore", "5=ignore"),
     ],
@@ -213,6 +219,7 @@ def test_packed_times_and_a_spreadsheets_days(play, times, flags, now):
     ("text", "warning"),
     [
         (timed("45446.395833", "45446.396528"), "a spreadsheet's days"),
+        (ACTIONS + "new,1,s,10,9 / new,2,b,10,4 / modify,1,s,10,7", "its new total, fills"),
         (timed("1000000000", "1000000100"), "is read as s since 1970"),
         ("id,side,price,qty / 1.23457E+17,b,1,1", "has rounded the ids"),
     ],
@@ -233,9 +240,9 @@ def test_a_time_that_has_lost_its_meaning_is_refused(play, times, problem):
         play(timed(*times))
 
 
-@pytest.mark.parametrize("day", ["09-18-2026", "18SEP2026", "18Sep26"])
+@pytest.mark.parametrize("day", ["09-18-2026", "1789689600", "18SEP2026", "18Sep26"])
 def test_a_chain_with_a_maturity_date(tmp_path: Path, day):
-    header = "Maturity Date,Option Type,Strike,Bid,Ask,Price of Underlying"
-    (path := tmp_path / "c.csv").write_text(f"{header}\n{day},Put,95,1.10,1.20,99.50\n")
+    header = "Maturity Date,Option Type,Strike,Bid,Ask,Price of Underlying,vol"
+    (path := tmp_path / "c.csv").write_text(f"{header}\n{day},Put,95,1.10,1.20,99.50,0.31\n")
     (listing,) = read_chain(str(path))
     assert (listing.symbol, listing.underlying) == ("XYZ260918P00095000", vk.price("99.50"))

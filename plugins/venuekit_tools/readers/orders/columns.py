@@ -100,8 +100,23 @@ class Columns:
             values = column.values | values_of(rows, column.place)
             repeats = sum(bool(cell_of(row, column)) for row in rows) >= 2 * len(values)
             what = looks.like(column.heading, values, self.found, prices, repeats)
+            if not what and self._marks_repeated_ids(column, values, rows):
+                what = "actions"
             if what and not (what == "instruments" and self._describes_series(column, rows)):
                 raise vk.InputError(f"the column {column.label} looks like {what}; {column.advice}")
+
+    def _marks_repeated_ids(self, column: Column, values: set[str], rows: Rows) -> bool:
+        """With no actions, do ids come round again, each time with another of a few codes?"""
+        if "action" in self.found or "id" not in self.found or not 1 < len(values) <= 6:
+            return False
+        if looks.is_harmless(column.heading) or headings.meaning(column.heading):
+            return False
+        codes: dict[str, str] = {}
+        for row in rows:
+            id, code = cell_of(row, self.found["id"]), cell_of(row, column)
+            if codes.setdefault(id, code) != code:
+                return bool(headings.key(column.heading))  # a pandas index has no heading
+        return False
 
     def _describes_series(self, column: Column, rows: Rows) -> bool:
         """Has each series one value here, as a ticker has one company? Then it adds nothing."""

@@ -40,7 +40,7 @@ _HINTS = {
 _INSTRUMENT = re.compile(
     r"symbol|ticker|instr(?!uc)|series|security|contract|product|market(?!mak)|book$|underl|stock"
     r"|asset|commodity|^item|^coin|^company|pair$|^token|tenor|month$|^code$|^k$|^(?:s|sec|con)id$"
-    r"|^ric$|sedol|figi|^scrip"
+    r"|^ric$|sedol|figi|^scrip|^(?:cp|pc)(?:ind|type|code)|putcall|callput"
 )
 _TELLING = {("action", "cancel"), ("action", "replace"), ("tif", "ioc"), ("tif", "fok")}
 _ASSET_CLASSES = {"equity", "stock", "option", "future", "fx", "crypto", "spot", "cs", "opt", "stk"}

@@ -189,6 +189,11 @@ class Rows:
             sells = order.side is vk.Side.SELL if order else True
             qty = self._numbers.size(size[1:] if sells and size.startswith(_MINUS) else size)
         if order is not None:
+            if size is not None and order.filled and "original-id" not in self._columns.found:
+                self._warn(
+                    "a replace of a partly filled order is read as its new total, fills included; "
+                    "some files mean the quantity left open"
+                )
             asked = self._instructions.order(row, {**facts, "needs": ""}).instructions
             held = {"tif": "day", **order.instructions}
             if any(held.get(word) != value for word, value in asked.items()):
