@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import datetime
+from datetime import UTC, datetime
 from decimal import Decimal
 
 from attrs import define
@@ -17,6 +17,7 @@ OCC = re.compile(r"[A-Z][A-Z0-9]{0,5} *\d{6}[CP]\d{8}")
 _DATES = (
     *("%m/%d/%Y", "%a %b %d %Y", "%Y-%m-%d", "%m/%d/%y", "%b %d %Y", "%d.%m.%Y"),
     *("%B %d %Y", "%Y/%m/%d", "%d-%b-%Y", "%d-%b-%y", "%d %b %Y", "%d %B %Y"),
+    *("%m-%d-%Y", "%d%b%Y", "%d%b%y"),
 )
 _CLOCK = re.compile(r"[ T]+\d\d?:\d\d.*")
 _NOTHING = ("", "-", "--", "---", "\N{EM DASH}", "n/a", "na", "nan", "null", "none", "<na>", "#n/a")
@@ -149,6 +150,8 @@ def _kind(row: dict[str, str]) -> str:
 
 
 def _date(cell: str) -> datetime | None:
+    if re.fullmatch("[12][0-9]{9}", cell):  # seconds since 1970, as Yahoo gives an expiry
+        return datetime.fromtimestamp(int(cell), UTC)
     day = re.sub(r"^(20\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", without_clock(cell).replace(",", ""))
     for form in _DATES:
         with suppress(ValueError):
