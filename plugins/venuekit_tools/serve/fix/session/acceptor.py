@@ -11,8 +11,9 @@ from .counterparty import Counterparty
 from .limits import Limits, RateLimit
 from .listener import Listener, bind
 from .outbox import Outbox
-from .ports import Application, Fields, Message, Store, StoreError
+from .ports import Application, Calendar, Fields, Message, Store, StoreError, Witness
 from .session import Session
+from .witnesses import Witnesses
 
 # A step is one message, or one slice of a long one. Those with something to read share a turn.
 TURN_STEPS = 256
@@ -32,10 +33,12 @@ class Acceptor:
         store: Store,
         limits: Limits = Limits(),  # noqa: B008 (it is frozen)
     ) -> None:
+        self.calendar = Calendar()  # to be replaced before it starts, if at all
         self._comp_id = comp_id
         self._admission = Admission(comp_id, clients)
         self._store = store
         self._limits = limits
+        self._witnesses = Witnesses(self._owe_commit)
         self._application: Application | None = None
         self._listener: Listener | None = None
         self._counterparties: dict[str, Counterparty] = {}
@@ -47,6 +50,7 @@ class Acceptor:
         self._commit_owed = False
         self._turn_due = False
         self._stopping = False
+        self._leaving = False  # a turn has acted on `_stopping`
         self._stopped = asyncio.Event()
         self._failure: Exception | None = None
 
@@ -63,7 +67,7 @@ class Acceptor:
         return int(sock.getsockname()[1])
 
     def stop(self) -> None:
-        """On the next turn, log every client out, commit, and close."""
+        """Log every client out, wait a moment for their answers, commit, and close."""
         self._stopping = self._commit_owed = True
         self._schedule()
 
@@ -75,19 +79,36 @@ class Acceptor:
         if self._failure:
             raise self._failure
 
-    def send(self, client: str, msg_type: str, fields: Fields) -> None:
+    def tell(self, witness: Witness) -> None:
+        """From now on, tell this witness too. An exception from it stops the acceptor."""
+        self._witnesses.add(witness)
+
+    def send(self, client: str, msg_type: str, fields: Fields, *, durable: bool = True) -> None:
         """Number and save an application message. If the client is away, it can ask for it later.
 
+        One that is not `durable` is numbered but not saved: a resend fills its gap.
         Empty values are left out, and an SOH or a character outside Latin-1 becomes `?`.
         Once the acceptor has stopped, this does nothing.
         """
         if self._stopped.is_set():
             return
         try:
-            self._counterparty(client).send(msg_type, fields)
+            self._counterparty(client).send(msg_type, fields, durable=durable)
         except StoreError as error:
             self._fail(error)  # even if the caller catches it
             raise
+
+    def log_out(self, client: str, text: str) -> None:
+        """Send a Logout if it is logged on. Witnesses hear once it has answered, or failed to."""
+        if connection := self._connections.get(self._counterparty(client)):
+            connection.leave(text)
+
+    def reset(self, client: str) -> None:
+        """Start both its sequences from 1, and forget its messages. It must not be logged on."""
+        counterparty = self._counterparty(client)
+        if counterparty.outbox is not None:
+            raise ValueError(f"{client} is logged on")
+        counterparty.reset()
 
     def version(self, client: str) -> str:
         """The BeginString of the client's last logon, or FIX.4.4 if it has had none."""
@@ -108,10 +129,13 @@ class Acceptor:
     def after_commit(self, callback: Callable[[], object]) -> None:
         """Call this once, when all that is done so far is committed; never, if that fails."""
         self._callbacks.append(callback)
-        self._commit_owed = True
-        self._schedule()
+        self._owe_commit()
 
     # Turns
+
+    def _owe_commit(self) -> None:
+        self._commit_owed = True
+        self._schedule()
 
     def _schedule(self) -> None:
         if self._listener and not self._turn_due:
@@ -124,37 +148,43 @@ class Acceptor:
         else:
             self._guard(self._serve)
         self._turn_due = False
-        owed = self._changed or self._commit_owed or self._stopping
+        owed = self._changed or self._commit_owed or self._stopping != self._leaving
         if self._awake or (owed and not self._stopped.is_set()):
             self._schedule()
 
     def _serve(self) -> None:
         assert self._listener
+        self._witnesses.begin_turn()
         awake, self._awake = self._awake, {}
-        stopping = self._stopping
+        stopping = self._leaving = self._stopping
         if stopping:
             self._listener.close()
-            awake = dict.fromkeys(self._listener.connections)
+            awake |= dict.fromkeys(self._listener.connections)
             for connection in awake:
-                connection.close("The server is stopping")
+                connection.leave("The server is stopping")
         share = max(LEAST_SHARE, TURN_STEPS // max(1, len(awake)))
         for connection in awake:
             connection.read(share)
             if connection.logged_on and connection.session:
                 self._connections[connection.session.client] = connection
-        for client in self._changed:
-            if client in self._connections:
-                awake[self._connections[client]] = None
+        awake |= self._written_to()
         for connection in awake:
             connection.keep_time()
+        awake |= self._written_to()  # by a witness of a session that has just timed out
+        self._witnesses.end_turn()
+        finished = stopping and not self.logged_on()
         callbacks, self._callbacks = self._callbacks, []
         self._commit()
         for connection in awake:
             connection.write()
-        if stopping:
+        if finished:
             self._stopped.set()
         for callback in callbacks:
             callback()
+
+    def _written_to(self) -> dict[Connection, None]:
+        latest = self._connections
+        return {latest[client]: None for client in self._changed if client in latest}
 
     def _commit(self) -> None:
         if self._failure:  # the application caught it
@@ -193,14 +223,15 @@ class Acceptor:
     # What connections and counterparties call
 
     def _connect(self, sock: socket.socket) -> Connection:
-        return Connection(sock, self._limits, self._admit, self._wake)
+        return Connection(sock, self._limits, self._admit, self._wake, self._witnesses)
 
-    def _admit(self, logon: Message, outbox: Outbox) -> Session:
+    def _admit(self, logon: Message, outbox: Outbox, origin: bytes) -> Session:
         assert self._application is not None
-        client = self._counterparty(self._admission.identify(logon))
+        now = asyncio.get_running_loop().time()
+        client = self._counterparty(self._admission.admit(logon, origin, now))
         if client.outbox is not None:
             raise Refused(f"{client.name} is already logged on")
-        return Session(client, outbox, self._admission, self._application)
+        return Session(client, outbox, self._admission, self._application, self.calendar)
 
     def _wake(self, connection: Connection) -> None:
         self._awake[connection] = None
@@ -214,6 +245,6 @@ class Acceptor:
         if name not in self._counterparties:
             rate_limit = RateLimit(self._limits.messages_per_second)
             self._counterparties[name] = Counterparty(
-                self._comp_id, name, self._store, rate_limit, self._note_change
+                self._comp_id, name, self._store, rate_limit, self._note_change, self._witnesses
             )
         return self._counterparties[name]
