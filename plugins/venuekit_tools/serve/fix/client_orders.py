@@ -126,6 +126,10 @@ class ClientOrders:
             order = order or self.get(order_id) or self._stored(client, None, order_id)
         return order if order is not None and order.client == client else None
 
+    def live(self, client: str) -> list[ClientOrder]:
+        """This client's orders and quotes that have not finished, oldest first."""
+        return [each for each in self._by_id.values() if each.client == client and not each.ended]
+
     def waiting(self) -> list[ClientOrder]:
         """Those with a cancel or replace that has had no answer."""
         return [order for order in self._by_id.values() if order.pending is not None]

@@ -93,7 +93,7 @@ class Messages:
     def report(
         self, order: ClientOrder, exec_type: str, extra: dict[int, str] | None = None
     ) -> None:
-        """An ExecutionReport. `exec_type` is that of FIX 4.4."""
+        """An ExecutionReport. `exec_type` is that of FIX 4.4; `extra` adds or replaces fields."""
         if self.sender is None:
             return
         fields = {
