@@ -20,7 +20,7 @@ NEWER_NAMES = {
         *("qcc", "risk-monitor", "stop", "firm-controls"),
     },
     VENUES: {"edgx-full"},
-    "venuekit.commands": {"archive"},
+    "venuekit.commands": {"archive", "dictionary"},
 }
 
 PluginClass = type[Plugin[Any]]
