@@ -186,7 +186,7 @@ def run(client, port, version="FIX.4.4", dictionary=None, more_settings=""):
     with tempfile.TemporaryDirectory() as folder:
         if dictionary is None:
             dictionary = Path(folder, "dictionary.xml")
-            command = [sys.executable, "-m", "venuekit", "dictionary", version]
+            command = [sys.executable, "-m", "venuekit", "dictionary", version.removeprefix("FIX.")]
             dictionary.write_bytes(subprocess.check_output(command))
         text = SETTINGS.format(version=version, port=port, dictionary=dictionary)
         path = Path(folder, "client.cfg")
