@@ -58,8 +58,8 @@ class Blotter:
         said = dict(report.fields)
         self.order_ids.add(said[Tag.ORDER_ID])
         traded = int(said.get(Tag.LAST_QTY, 0)) if said[Tag.EXEC_TYPE] in _FILLS else 0
-        series = said.get(Tag.SECURITY_ID, said[Tag.SYMBOL]).upper()
-        self.positions[series] += traded if said[Tag.SIDE] == Side.BUY else -traded
+        series = said.get(Tag.SECURITY_ID, said.get(Tag.SYMBOL, "")).upper()
+        self.positions[series] += traded if said.get(Tag.SIDE) == Side.BUY else -traded
         for order in self.orders.values():
             if said.get(Tag.CL_ORD_ID) in order.chain:
                 order.order_id = order.order_id or said[Tag.ORDER_ID]

@@ -54,6 +54,7 @@ class Runner:
         self._lost: Message | None = None
         self._expected: list[Message] = []
         self._should_be_on = False
+        self._done = 0  # how many of the step's actions
 
     async def run(self, results: Sequence[Result]) -> None:
         """Fill the results in, one by one, so that a run that is cut short still has them."""
@@ -61,7 +62,7 @@ class Runner:
             step, started = result.step, time.monotonic()
             later = [action for each in results[index + 1 :] for action in each.step.actions]
             following = next((each for each in later if isinstance(each, Request)), None)
-            self._relay.watch = result.log
+            self._relay.watch, self._done = result.log, 0
             try:
                 await self._step(step, following)
                 result.verdict, result.reasons = Verdict.PASS, []
@@ -90,6 +91,7 @@ class Runner:
             if text := instruction(action):
                 say(f"          {text}")
             await self._act(step, action)
+            self._done += 1
         if self._should_be_on:
             await self._talk.recover_reports()
             await self._talk.test_request()
@@ -214,6 +216,7 @@ class Runner:
         for name in step.orders:
             self._spoiled.setdefault(name, step.number)
         self._lost = None
+        self._finish_venue_side(step)
         if not self._talk.has_logged_on and not self._relay.waiting:
             self._gone = "the client never logged on"
             return
@@ -224,6 +227,17 @@ class Runner:
                 await self._settle()
                 return
         self._gone = f"the session did not recover from step {step.number}"
+
+    def _finish_venue_side(self, step: Step) -> None:
+        """Later steps count on a halt being lifted, and on the venue's own orders being gone."""
+        for index, action in enumerate(step.actions):
+            if not isinstance(action, VenueCommand) or action.order:
+                continue
+            command = action.command
+            if isinstance(command, vk.NewOrder):
+                self._site.server.do(partial(self._apply, vk.Cancel(command.id), []))
+            elif index >= self._done:
+                self._site.server.do(partial(self._apply, command, []))
 
     async def _settle(self) -> None:
         if not self._talk.logged_on:

@@ -15,6 +15,7 @@ from venuekit_tools.certify.relay import HOST, Relay
 from venuekit_tools.certify.results import Result
 from venuekit_tools.certify.runner import Runner
 from venuekit_tools.certify.steps import Scenario
+from venuekit_tools.serve import services
 from venuekit_tools.serve.server import say
 from venuekit_tools.serve.site import Site, open_site
 
@@ -37,6 +38,7 @@ class Sitting:
             tempfile.TemporaryDirectory(prefix="venuekit-certify-") as folder,
             open_site(str(Path(folder, "journal.db")), *terms) as site,
         ):
+            services.attach(site, {})  # many clients ask for lists and prices as they start
             asyncio.run(self._serve(site, results))
         return results
 
