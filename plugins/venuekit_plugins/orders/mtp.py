@@ -1,5 +1,7 @@
 """Match trade prevention: keep a firm from trading with itself."""
 
+from attrs import evolve
+
 import venuekit as vk
 
 RULES = (
@@ -40,15 +42,29 @@ RULES = (
         "If the order then cannot fill, the resting orders are left as they were.",
         summary="A firm's own orders do not count toward the least that its order must fill.",
     ),
+    vk.Rule(
+        "MTP-5",
+        vk.Source.SPECIFICATION,
+        "Cboe Options BOE specification 2.10.11, PreventMatch",
+        "An order may name a trading group. If both orders name one, they are kept from trading "
+        "only if it is the same.",
+        "A group has no effect on an order that has no modifier.",
+        summary="Orders of one firm that name different trading groups may trade.",
+    ),
 )
+
+_GROUP = evolve(vk.kinds.FIRM, hint="GROUP", draw=lambda dice: dice.random.choice("AB"))
 
 
 def _own(one: vk.Order, other: vk.Order) -> bool:
-    return one.firm == other.firm and "mtp" in one.instructions and "mtp" in other.instructions
+    if one.firm != other.firm or "mtp" not in one.instructions or "mtp" not in other.instructions:
+        return False
+    ours, theirs = one.instructions.get("mtp-group"), other.instructions.get("mtp-group")
+    return ours is None or theirs is None or ours == theirs  # MTP-5
 
 
 class NoSelfTrade(vk.Invariant["TradePrevention"]):
-    """Two orders of one firm that both carry a modifier never trade."""
+    """Two orders of one firm that both carry a modifier never trade, except across groups."""
 
     def on_event(self, event: vk.Event) -> None:
         if isinstance(event, vk.Traded) and event.buy is not None and event.sell is not None:
@@ -73,6 +89,7 @@ class TradePrevention(vk.Plugin):
             "What to cancel if the order meets another of its firm's that has a modifier.",
             vk.kinds.choice("newest", "oldest", "both", "smallest", "decrement"),
         ),
+        vk.Instruction("mtp-group", "The order may trade with its firm's other groups.", _GROUP),
     )
     invariants = (NoSelfTrade,)
 
@@ -101,6 +118,8 @@ class TradePrevention(vk.Plugin):
             "decrement": (min(new, old), min(new, old)),
         }[modifier]
         rules = (rule, *incoming.why("mtp"))
+        if "mtp-group" in incoming.instructions or "mtp-group" in resting.instructions:
+            rules += ("MTP-5",)
         if incoming.min_fill:
             rules += ("MTP-4",)
         return vk.Prevent(rules, "mtp", off_incoming, off_resting)

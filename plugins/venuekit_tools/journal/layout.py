@@ -34,6 +34,16 @@ TO_FORMAT_2 = (
     "CREATE TABLE archives (last INTEGER PRIMARY KEY, digest BLOB NOT NULL, path TEXT NOT NULL)",
     f"PRAGMA user_version = {FORMAT}",
 )
+# Every name that a client has given an order, and whether an id was made from that name. A journal
+# that lacks this table gains it, from the orders that it still knows.
+NAMES = (
+    "CREATE TABLE names (client TEXT, name TEXT, id TEXT NOT NULL, made_id INTEGER NOT NULL,"
+    " PRIMARY KEY (client, name)) WITHOUT ROWID",
+    "INSERT OR REPLACE INTO names SELECT client, substr(id, length(client) + 2), id, 1"
+    " FROM finished WHERE name NOT NULL",
+    "INSERT INTO names SELECT client, name, id, 0 FROM finished WHERE name NOT NULL ORDER BY rowid"
+    " ON CONFLICT (client, name) DO UPDATE SET id = excluded.id",
+)
 # A restart reads only recent entries, so these leave word of a change to any of the others.
 _MARK = "BEGIN INSERT OR REPLACE INTO facts VALUES ('edited', '{}'); END"
 TRIGGERS = (

@@ -48,6 +48,9 @@ class Journal:
                 self._check()
             else:
                 self._migrate(found)
+            if not self._read("SELECT 1 FROM sqlite_master WHERE name = 'names'"):
+                for statement in layout.NAMES:
+                    self._write(statement)
             undo.pop_all()
 
     def close(self) -> None:
@@ -96,13 +99,28 @@ class Journal:
         row = checkpoint.number, state, chain.digest_of(state)
         self._write("INSERT INTO checkpoint VALUES (?, ?, ?)", *row)
 
-    def finished(self, client: str, name: str | None, id: str | None) -> str | None:
-        """A client's order that finished before the checkpoint: by its name, or else its id."""
-        query = "SELECT state FROM finished WHERE client = ? AND {} = ? ORDER BY rowid DESC LIMIT 1"
-        for column, value in ("name", name), ("id", id):
-            if value is not None and (rows := self._read(query.format(column), client, value)):
-                return str(rows[0][0])
-        return None
+    def finished(self, client: str, id: str) -> str | None:
+        """A client's order that finished before the checkpoint."""
+        rows = self._read("SELECT state FROM finished WHERE id = ? AND client = ?", id, client)
+        return str(rows[0][0]) if rows else None
+
+    def name(self, client: str, name: str) -> tuple[str, bool] | None:
+        """The id of the latest order to have this name, and whether any id was made from it."""
+        query = "SELECT id, made_id FROM names WHERE client = ? AND name = ?"
+        rows = self._read(query, client, name)
+        return (rows[0][0], bool(rows[0][1])) if rows else None
+
+    def save_names(self, names: Iterable[tuple[str, str, str, bool]]) -> None:
+        statement = (
+            "INSERT INTO names VALUES (?, ?, ?, ?) ON CONFLICT (client, name)"
+            " DO UPDATE SET id = excluded.id, made_id = max(made_id, excluded.made_id)"
+        )
+        for name in names:
+            self._write(statement, *name)
+
+    def forget_old_names(self) -> None:
+        """At the end of a day. The checkpoint has the names of the live orders."""
+        self._write("DELETE FROM names WHERE id NOT IN (SELECT id FROM finished)")
 
     def save_finished(self, orders: Iterable[tuple[str, str, str | None, str]]) -> None:
         """Each is an order's id, its client, the client's name for it, and its state."""

@@ -155,6 +155,8 @@ class JournalledVenue:
             unsaved, whole = [f"a plugin's state, which fails with {error}"], False
         if whole:
             self._store_checkpoint(state, rebuilt=False)
+            if self._day_is_over():
+                self.journal.forget_old_names()
             self._use(twin)
             self._schedule_checkpoint()
             return

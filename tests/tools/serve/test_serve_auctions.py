@@ -162,8 +162,8 @@ def test_each_side_of_a_reversed_strategy_hears_in_its_own_terms(market):
     assert fills(answer, Tag.SYMBOL, Tag.SIDE)[1:] == [(C100, SELL), (C105, BUY)]
     assert fills(market.take("A"), Tag.MULTI_LEG_REPORTING_TYPE, Tag.SIDE, Tag.AVG_PX) == [
         (MultiLegReportingType.MULTI_LEG_SECURITY, BUY, "1.00"),
-        (MultiLegReportingType.INDIVIDUAL_LEG, BUY, "1.00"),
-        (MultiLegReportingType.INDIVIDUAL_LEG, SELL, "1.00"),
+        (MultiLegReportingType.INDIVIDUAL_LEG, BUY, "2.10"),
+        (MultiLegReportingType.INDIVIDUAL_LEG, SELL, "1.10"),
     ]
 
 

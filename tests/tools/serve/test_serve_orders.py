@@ -4,7 +4,6 @@ import pytest
 
 from fix_client import DisplayIndicator, PreventMatch, RoutingInst
 from serve_support import BUY, C100, SELL, cancel, order, pick, replace, status
-from venuekit_tools.serve.fix.session import Reject
 from venuekit_tools.serve.fix.session.tags import Tag
 from venuekit_tools.serve.fix.session.values import (
     CxlRejReason,
@@ -357,5 +356,7 @@ def test_a_replace_may_repeat_the_instructions(desk):
 
 
 def test_a_stop_price_is_refused_rather_than_dropped(desk):
-    with pytest.raises(Reject, match="StopPx"):
-        desk.ask("A", order("1", BUY, 5, "1.00", {Tag.STOP_PX: "1.10"}))
+    answer = desk.ask("A", order("1", BUY, 5, "1.00", {Tag.STOP_PX: "1.10"}))
+    assert pick(answer, Tag.CL_ORD_ID, Tag.EXEC_TYPE, Tag.TEXT) == [
+        ("1", ExecType.REJECTED, "bad-instruction: StopPx needs 40=3 or 40=4")
+    ]

@@ -56,6 +56,22 @@ WORDS = [
     ({Tag.PREVENT_MATCH: "B"}, "mtp=both"),
     ({Tag.PREVENT_MATCH: "S"}, "mtp=smallest"),
     ({Tag.PREVENT_MATCH: "D"}, "mtp=decrement"),
+    ({Tag.PREVENT_MATCH: "d"}, "mtp=decrement"),
+    ({Tag.PREVENT_MATCH: "NF"}, "mtp=newest"),
+    ({Tag.PREVENT_MATCH: "OM7"}, "mtp=oldest mtp-group=7"),
+    ({Tag.CAPACITY: "N"}, "capacity=broker-dealer"),
+    ({Tag.CAPACITY: "J"}, ""),
+    ({Tag.CUSTOMER_OR_FIRM: 0}, "capacity=customer"),
+    ({Tag.CUSTOMER_OR_FIRM: 1}, ""),
+    ({Tag.CUSTOMER_OR_FIRM: 0, Tag.CAPACITY: "U"}, "capacity=professional"),
+    ({Tag.ORDER_CAPACITY: "P"}, ""),
+    ({Tag.TIME_IN_FORCE: 6, Tag.EXPIRE_DATE: "20190621"}, "tif=gtd until=43199999ms"),
+    ({Tag.ORD_TYPE: 4, Tag.STOP_PX: "0.95"}, "stop=0.95"),
+    ({Tag.TARGET_PARTY_ID: "C"}, "directed=C"),
+    ({Tag.DISPLAY_INDICATOR: "V"}, ""),
+    ({Tag.ROUTING_INST: "RL"}, ""),
+    ({Tag.ROUTING_INST: "BL"}, "book-only"),
+    ({15: "USD", 63: 0, 211: "0.00", Tag.STOP_PX: 0}, ""),
     ({Tag.ROUTING_INST: "B"}, "book-only"),
     ({Tag.ROUTING_INST: "P", Tag.EXEC_INST: "6"}, "post-only"),
     ({Tag.ROUTING_INST: "R"}, ""),
@@ -79,6 +95,8 @@ def test_the_tags_of_an_order(desk):
     ("tags", "series"),
     [
         ({Tag.SYMBOL: C100.lower()}, C100),
+        ({Tag.SYMBOL: None, Tag.SECURITY_ID: C105}, C105),
+        ({Tag.SECURITY_ID: C105, Tag.SECURITY_ID_SOURCE: 8, Tag.SECURITY_TYPE: "OPT"}, C105),
         ({Tag.SYMBOL: C100, Tag.STRIKE_PRICE: 100}, C100),
         (
             {
@@ -158,6 +176,7 @@ def test_the_option_fields_of_legs(desk):
         ({Tag.LAST_PRIORITY: "Y"}, "last-priority"),
         ({Tag.LAST_PRIORITY: 1, Tag.EXEC_INST: "f"}, "last-priority iso"),
         ({Tag.INSTRUCTIONS: "sweep"}, "sweep"),
+        ({Tag.EXEC_INST: "s", Tag.CROSS_TYPE: 1}, "sweep"),
     ],
 )
 def test_the_tags_of_a_cross(desk, tags, words):
@@ -313,7 +332,7 @@ BAD = [
         Reason.TAG_MISSING,
     ),
     (
-        (MsgType.QUOTE_CANCEL, [(Tag.QUOTE_ID, "Q"), (Tag.QUOTE_CANCEL_TYPE, "2")]),
+        (MsgType.QUOTE_CANCEL, [(Tag.QUOTE_ID, "Q"), (Tag.QUOTE_CANCEL_TYPE, "?")]),
         Tag.QUOTE_CANCEL_TYPE,
         Reason.WRONG_VALUE,
     ),

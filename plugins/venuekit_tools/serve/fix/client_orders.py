@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from attrs import asdict, define, fields
+from attrs import asdict, define, field, fields
 
 import venuekit as vk
 from venuekit_tools.journal.store import MOST_FINISHED, Journal
@@ -17,6 +17,14 @@ class Amendment:
     id: str
     clordid: str
     replace: bool
+    qty: int = 0  # as the venue is to have it
+    price: vk.Price | None = None
+    stop: bool = False  # it is still written as a stop order
+    echo: list[tuple[int, str]] = field(factory=list)
+
+    @property
+    def command(self) -> vk.Command:
+        return vk.Replace(self.id, self.qty, self.price) if self.replace else vk.Cancel(self.id)
 
 
 @define
@@ -38,11 +46,24 @@ class ClientOrder:
     value: int = 0
     ended: str | None = None  # the OrdStatus with which it finished
     pending: Amendment | None = None
+    earlier: list[str] = field(factory=list)  # the ClOrdIDs that it has had
+    echo: list[tuple[int, str]] = field(factory=list)  # the fields that its reports repeat
+    words: str = ""  # its instructions, as they were sent
+    capacity: str = "firm"
+    stop: vk.Price | None = None
+    keeps_qty: bool = False  # trade prevention takes from LeavesQty alone
+    decremented: int = 0  # and has taken this much
+    arriving: bool = False  # a gate is delaying it
+    overtaken: bool = False  # its pending change reached the venue first, and must be sent again
+    serial: int = 1  # among the quotes that have had this id
+    leg_references: dict[str, str] = field(factory=dict)  # by series
+    leg_fills: dict[str, list[int]] = field(factory=dict)  # quantity and value, by series
 
     def to_record(self) -> dict[str, Any]:
         """As JSON data, less what is at its default."""
-        values = ((field, getattr(self, field.name)) for field in fields(ClientOrder))
-        record = {field.name: value for field, value in values if value != field.default}
+        record = {
+            name: value for name, default in _DEFAULTS if (value := getattr(self, name)) != default
+        }
         if self.pending is not None:
             record["pending"] = asdict(self.pending)
         return record
@@ -52,7 +73,22 @@ class ClientOrder:
         order = ClientOrder(**record)
         order.side = vk.Side(order.side)
         order.pending = Amendment(**record["pending"]) if record.get("pending") else None
+        order.echo = [(tag, value) for tag, value in order.echo]
         return order
+
+    @property
+    def order_id(self) -> str:
+        """The venue gives each of a client's bids in a series the same id, but FIX may not."""
+        return self.id if self.serial == 1 else f"{self.id}~{self.serial}"
+
+    @property
+    def leaves(self) -> int:
+        return 0 if self.ended else self.qty - self.filled - self.decremented
+
+    @property
+    def chain(self) -> list[str]:
+        """Every ClOrdID that it has had, or is waiting to have."""
+        return [*self.earlier, self.clordid, *([self.pending.clordid] if self.pending else [])]
 
     @property
     def by_root(self) -> bool:
@@ -65,6 +101,8 @@ class ClientOrder:
 
     @property
     def progress(self) -> str:
+        if self.arriving:
+            return OrdStatus.PENDING_NEW
         return self.ended or (OrdStatus.PARTIALLY_FILLED if self.filled else OrdStatus.NEW)
 
     @property
@@ -73,6 +111,12 @@ class ClientOrder:
         if self.pending is None or self.ended:
             return self.progress
         return OrdStatus.PENDING_REPLACE if self.pending.replace else OrdStatus.PENDING_CANCEL
+
+
+_DEFAULTS = [
+    (each.name, getattr(each.default, "factory", lambda default=each.default: default)())
+    for each in fields(ClientOrder)
+]
 
 
 @define
@@ -107,7 +151,11 @@ class ClientOrders:
     def __init__(self, journal: Journal) -> None:
         self._journal = journal
         self._by_id: dict[str, ClientOrder] = {}
-        self._by_name: dict[tuple[str, str], ClientOrder] = {}
+        # By client and ClOrdID, the latest order's id, which is empty if it was rejected.
+        self._ids: dict[tuple[str, str], str] = {}
+        self._opened: set[str] = set()  # the ids given out since the checkpoint
+        self._unused: tuple[str, str] | None = None  # the last name that the journal did not have
+        self.quote_serials: dict[str, int] = {}
         self._finished: dict[str, ClientOrder] = {}
         self.quotes: dict[str, dict[str, ClientOrder]] = {}  # each client's live ones
 
@@ -117,14 +165,36 @@ class ClientOrders:
     def named(
         self, client: str, clordid: str | None, order_id: str | None = None
     ) -> ClientOrder | None:
-        """One of this client's orders, and never another's: by its latest ClOrdID or its first."""
+        """One of this client's orders, and never another's, by any ClOrdID in its chain.
+
+        If the OrderID names an order too, the two must agree.
+        """
         order = None
-        if clordid is not None:
-            order = self._by_name.get((client, clordid)) or self.get(f"{client}:{clordid}")
-            order = order or self._stored(client, clordid, f"{client}:{clordid}")
-        if order_id is not None:
-            order = order or self.get(order_id) or self._stored(client, None, order_id)
-        return order if order is not None and order.client == client else None
+        if clordid is not None and (id := self._id_of(client, clordid)):
+            order = self._find(client, id)
+        if order_id is None or (exact := self._by_order_id(client, order_id)) is None:
+            return order
+        return exact if order is None or order.id == exact.id or clordid in exact.chain else None
+
+    def seen(self, client: str, clordid: str) -> bool:
+        """Has this ClOrdID reached the venue, even if it was rejected there?"""
+        return self._id_of(client, clordid) is not None
+
+    def in_use(self, client: str, clordid: str) -> bool:
+        order = self.get(self._ids.get((client, clordid)))
+        return order is not None and not order.ended and clordid in order.chain
+
+    def new_id(self, client: str, clordid: str) -> str:
+        """An order that reuses a ClOrdID is told apart by the number of a journal entry."""
+        id = f"{client}:{clordid}"
+        if self.seen(client, clordid):
+            stored = self._journal.name(client, clordid)
+            if id in self._opened or id in self._by_id or (stored and stored[1]):
+                return f"{client}~{self._journal.length + 1}:{clordid}"
+        return id
+
+    def remember(self, client: str, clordid: str, id: str = "") -> None:
+        self._ids[client, clordid] = id
 
     def live(self, client: str) -> list[ClientOrder]:
         """This client's orders and quotes that have not finished, oldest first."""
@@ -141,8 +211,14 @@ class ClientOrders:
             (o.id, o.client, None if o.quote else o.clordid, json.dumps(o.to_record()))
             for o in finished
         )
+        self._journal.save_names(
+            (client, name, id, f"{client}:{name}" in self._opened)
+            for (client, name), id in self._ids.items()
+        )
         for order in finished:
             self.forget(order.id)
+        self._ids = {name: id for name, id in self._ids.items() if id in self._by_id}
+        self._opened, self._unused = set(self._by_id), None
         return [order.to_record() for order in self._by_id.values()]
 
     def clients(self) -> set[str]:
@@ -154,16 +230,29 @@ class ClientOrders:
         self._by_id[order.id] = order
         if order.quote:
             self.quotes.setdefault(order.client, {})[order.id] = order
-        else:
-            self._by_name[order.client, order.clordid] = order
+            return
+        self._opened.add(order.id)
+        for name in order.chain:
+            self._ids[order.client, name] = order.id
+
+    def restore(self, record: dict[str, Any]) -> None:
+        order = ClientOrder.from_record(record)
+        first = order.id.removeprefix(f"{order.client}:")
+        if first != order.id and first not in order.chain:  # stored before chains were
+            order.earlier.insert(0, first)
+        self.open(order)
+        if order.quote:
+            self.quote_serials.setdefault(order.id, order.serial)
+            for name in order.chain if order.earlier or order.pending else ():
+                self.remember(order.client, name, order.id)
 
     def rename(self, order: ClientOrder, clordid: str) -> None:
-        self._unname(order)
-        order.clordid = clordid
-        self._by_name[order.client, clordid] = order
+        if clordid != order.clordid:
+            order.earlier.append(order.clordid)
+            order.clordid = clordid
 
     def finish(self, order: ClientOrder, status: str) -> None:
-        order.ended = status
+        order.ended, order.arriving = status, False
         self.quotes.get(order.client, {}).pop(order.id, None)
         self._finished[order.id] = order
         if len(self._finished) > MOST_FINISHED:
@@ -172,12 +261,22 @@ class ClientOrders:
     def forget(self, id: str) -> None:
         if (order := self._by_id.pop(id, None)) is not None:
             self._finished.pop(id, None)
-            self._unname(order)
+            self.quotes.get(order.client, {}).pop(id, None)
 
-    def _stored(self, client: str, clordid: str | None, id: str) -> ClientOrder | None:
-        stored = self._journal.finished(client, clordid, id)
+    def _id_of(self, client: str, clordid: str) -> str | None:
+        name = client, clordid
+        if name in self._ids or name == self._unused:
+            return self._ids.get(name)
+        if (stored := self._journal.name(client, clordid)) is None:
+            self._unused = name
+        return None if stored is None else stored[0]
+
+    def _by_order_id(self, client: str, order_id: str) -> ClientOrder | None:
+        order = self._find(client, order_id) or self._find(client, order_id.rpartition("~")[0])
+        return order if order is not None and order_id in (order.order_id, order.id) else None
+
+    def _find(self, client: str, id: str) -> ClientOrder | None:
+        if (order := self.get(id)) is not None:
+            return order if order.client == client else None
+        stored = self._journal.finished(client, id)
         return None if stored is None else ClientOrder.from_record(json.loads(stored))
-
-    def _unname(self, order: ClientOrder) -> None:
-        if self._by_name.get((order.client, order.clordid)) is order:
-            del self._by_name[order.client, order.clordid]

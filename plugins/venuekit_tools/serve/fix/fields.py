@@ -1,21 +1,28 @@
 """Reading typed values from a message. A bad one raises `Reject`, naming its tag."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Set
 from datetime import UTC, datetime
 from typing import TypeVar
 
 import venuekit as vk
 from venuekit_tools.serve.fix.session.ports import Fields, Reject
 from venuekit_tools.serve.fix.session.tags import Tag
-from venuekit_tools.serve.fix.session.values import OrdType, PutOrCall, Reason, Side
+from venuekit_tools.serve.fix.session.values import OrdType, Reason, Side
 
 T = TypeVar("T")
 
 MAX_ID = 64
 
 _SIDES = {Side.BUY: vk.Side.BUY, Side.SELL: vk.Side.SELL}
-_IS_MARKET = {OrdType.MARKET: True, OrdType.LIMIT: False}
+_IS_MARKET = {
+    OrdType.MARKET: True,
+    OrdType.LIMIT: False,
+    OrdType.STOP: True,
+    OrdType.STOP_LIMIT: False,
+}
+OTHER_SIDES = "3456789ABCDEFG"
+OTHER_ORD_TYPES = "56789ABCDEFGHIJKLMP"
 _DECIMAL = re.compile(r"-?(\d+\.?\d*|\.\d+)", re.ASCII)
 
 
@@ -23,6 +30,16 @@ def _quantity(text: str) -> int:
     """FIX writes a size as a decimal."""
     whole, _, fraction = text.partition(".")
     return int(vk.kinds.QUANTITY.parse(text if fraction.strip("0") else whole))
+
+
+class Refused(Reject):
+    """Valid FIX that cannot be honoured. An order that has it is rejected, as an order.
+
+    Any other message gets a session-level Reject.
+    """
+
+    def __init__(self, code: str, detail: str) -> None:
+        super().__init__(Tag.MSG_TYPE, Reason.WRONG_VALUE, f"{code}: {detail[:200]}")
 
 
 class Body:
@@ -34,6 +51,16 @@ class Body:
 
     def get(self, tag: int) -> str | None:
         return self._first.get(tag)
+
+    def has_any(self, tags: Set[int]) -> bool:
+        return not tags.isdisjoint(self._first)
+
+    def is_set(self, tag: int) -> bool:
+        """Many systems send a price of zero to mean none."""
+        return bool(self._first.get(tag, "").strip("0."))
+
+    def unsupported(self, tag: int) -> Refused:
+        return Refused("unsupported", f"{tag}={self.get(tag)}")
 
     def text(self, tag: int) -> str:
         if tag not in self._first:
@@ -52,14 +79,19 @@ class Body:
         except ValueError as error:
             raise Reject(tag, Reason.WRONG_FORMAT, f"Tag {tag}: {error}") from None
 
-    def choice(self, tag: int, choices: Mapping[str, T], value: str | None = None) -> T:
+    def choice(
+        self, tag: int, choices: Mapping[str, T], value: str | None = None, *, valid: str = ""
+    ) -> T:
+        """`valid` has the other letters that FIX or Cboe defines for this tag."""
         value = self.text(tag) if value is None else value
         if value not in choices:
+            if len(value) == 1 and value in valid:
+                raise self.unsupported(tag)
             raise Reject(tag, Reason.WRONG_VALUE, f"Tag {tag} must be one of {' '.join(choices)}")
         return choices[value]
 
     def side(self, tag: int = Tag.SIDE) -> vk.Side:
-        return self.choice(tag, _SIDES)
+        return self.choice(tag, _SIDES, valid=OTHER_SIDES)
 
     def qty(self, tag: int) -> int:
         return self.read(tag, _quantity)
@@ -71,7 +103,10 @@ class Body:
 
     def limit(self) -> vk.Price | None:
         """OrdType and Price. Without OrdType it is a limit order."""
-        market = self.choice(Tag.ORD_TYPE, _IS_MARKET, self.get(Tag.ORD_TYPE) or OrdType.LIMIT)
+        kind = self.get(Tag.ORD_TYPE) or OrdType.LIMIT
+        market = self.choice(Tag.ORD_TYPE, _IS_MARKET, kind, valid=OTHER_ORD_TYPES)
+        if market and self.is_set(Tag.PRICE):
+            raise Refused("bad-price", f"40={kind} takes no price")
         return None if market else self.price(Tag.PRICE)
 
     def epoch_time(self, tag: int) -> int:
@@ -83,6 +118,8 @@ class Body:
 
     def before(self, tag: int) -> "Body":
         """The fields that come before this tag."""
+        if tag not in self._first:
+            return self
         return Body(
             self.fields[: next((i for i, f in enumerate(self.fields) if f[0] == tag), None)]
         )
@@ -102,33 +139,7 @@ class Body:
         return [Body(rest[a:b]) for a, b in zip(starts, [*starts[1:], None], strict=False)]
 
     def series(self, venue: vk.Venue, *, leg: bool = False) -> str:
-        """The series, as the venue spells it. Symbol names it, alone or with the option fields."""
-        name = self.name(Tag.LEG_SYMBOL if leg else Tag.SYMBOL)
-        book = venue.exchange.find(name)
-        strike = self.get(Tag.LEG_STRIKE_PRICE if leg else Tag.STRIKE_PRICE)
-        if strike is not None and not (book and book.kind):
-            name += self._occ_suffix(leg)
-            book = venue.exchange.find(name)
-        return book.symbol if book else name.upper()
+        """The series, as the venue spells it."""
+        from venuekit_tools.serve.fix.series import named  # which is built on this class
 
-    def _occ_suffix(self, leg: bool) -> str:
-        if leg:
-            month, date = Tag.LEG_MATURITY_MONTH_YEAR, Tag.LEG_MATURITY_DATE
-            strike, code, put_or_call = Tag.LEG_STRIKE_PRICE, Tag.LEG_CFI_CODE, Tag.LEG_PUT_OR_CALL
-        else:
-            month, date = Tag.MATURITY_MONTH_YEAR, Tag.MATURITY_DATE
-            strike, code, put_or_call = Tag.STRIKE_PRICE, Tag.CFI_CODE, Tag.PUT_OR_CALL
-        if not (day := self.get(date)):
-            day = self.text(month)
-            day += (self.get(Tag.MATURITY_DAY) or "").zfill(2)[: 8 - len(day)]
-        if not re.fullmatch(r"\d{6}(?!00)\d\d", day, re.ASCII):
-            tag = date if self.get(date) else month
-            raise Reject(tag, Reason.WRONG_VALUE, "The expiry needs its day")
-        if (cfi := self.get(code)) is not None and self.get(Tag.PUT_OR_CALL) is None:
-            kind = self.choice(code, {"OC": "C", "OP": "P"}, cfi[:2])
-        else:
-            kind = self.choice(put_or_call, {PutOrCall.PUT: "P", PutOrCall.CALL: "C"})
-        thousandths, finer = divmod(self.price(strike), 10)
-        if finer or not 0 < thousandths < 10**8:
-            raise Reject(strike, Reason.WRONG_VALUE, "An OCC symbol cannot hold this strike")
-        return f"{day[2:]}{kind}{thousandths:08}"
+        return named(self, venue, leg=leg)

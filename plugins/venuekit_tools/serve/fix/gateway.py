@@ -1,16 +1,19 @@
 """The trading application: clients' messages, the operator's commands and the wall clock."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 
 import venuekit as vk
 from venuekit_plugins.auctions.complex import ComplexOrders
 from venuekit_tools.journal.venue import JournalledVenue, syntax
+from venuekit_tools.serve.fix import amendments, crosses, refusals
 from venuekit_tools.serve.fix.client_orders import Amendment, ClientOrder, ClientOrders, Request
-from venuekit_tools.serve.fix.fields import Body
+from venuekit_tools.serve.fix.fields import Body, Refused
 from venuekit_tools.serve.fix.messages import Messages, Sender
 from venuekit_tools.serve.fix.orders import Steps, Translator
 from venuekit_tools.serve.fix.recovery import FixClients
 from venuekit_tools.serve.fix.reporter import Reporter
+from venuekit_tools.serve.fix.series import Legs
 from venuekit_tools.serve.fix.session.ports import Message, Reject, Unsupported
 from venuekit_tools.serve.fix.session.tags import Tag
 from venuekit_tools.serve.fix.session.values import (
@@ -20,13 +23,14 @@ from venuekit_tools.serve.fix.session.values import (
     QuoteStatus,
     Reason,
 )
+from venuekit_tools.serve.fix.unsupported import refuse_unsupported
 
 TICK = vk.duration("1ms")  # the wall clock enters in whole ones
 
 _NEW: dict[str, Callable[[Translator], Steps]] = {
     MsgType.NEW_ORDER_SINGLE: Translator.single,
     MsgType.NEW_ORDER_MULTILEG: Translator.multileg,
-    MsgType.NEW_ORDER_CROSS: Translator.cross,
+    MsgType.NEW_ORDER_CROSS: crosses.cross,
     MsgType.MASS_QUOTE: Translator.mass_quote,
 }
 _REPLACES = MsgType.ORDER_CANCEL_REPLACE_REQUEST, MsgType.MULTILEG_ORDER_CANCEL_REPLACE
@@ -47,7 +51,7 @@ class Gateway:
         self.services: dict[str, Callable[[str, Body], None]] = {}  # for further types of message
         self.watchers: list[Callable[[vk.Command, list[vk.Event]], None]] = []  # of each command
         self._failing_timer: int | None = None
-        self.messages = Messages(lambda: journalled.epoch_time(journalled.venue.exchange.now))
+        self.messages = Messages(self._epoch_time)
         self._reporter = Reporter(self.messages, ClientOrders(journalled.journal), self._legs)
         self.orders = self._reporter.orders
         self.clients = self.orders.clients
@@ -64,7 +68,7 @@ class Gateway:
         self.catch_up()
         try:
             if message.type in _NEW:
-                self._enter(client, body, _NEW[message.type])
+                self._enter(client, body, message.type)
             elif message.type == MsgType.ORDER_CANCEL_REQUEST:
                 self._amend(client, body, replace=False)
             elif message.type in _REPLACES:
@@ -124,48 +128,79 @@ class Gateway:
 
     def apply(self, command: vk.Command, request: Request | None = None) -> list[vk.Event]:
         """Run and journal a command, and tell the clients whose orders it touches."""
+        if request is None and isinstance(command, vk.Cancel):
+            order = self.orders.get(command.id)
+            if order is not None and order.arriving:  # the cancel must wait for it
+                request = Request(order.client, [], Amendment(order.id, order.clordid, False))
         events = self._journalled.apply(command, request.to_json() if request else None)
         self._reporter.follow(request, events)
         for watch in self.watchers:
             watch(command, events)
+        while self._reporter.overtaken:
+            _, order = self._reporter.overtaken.popitem()
+            if order.pending is not None:
+                self._change(order.client, order.pending)
         return events
+
+    def _epoch_time(self, time: int | None) -> int:
+        now = self._journalled.venue.exchange.now
+        return self._journalled.epoch_time(now if time is None else min(time, now))
 
     def _translator(self, client: str, body: Body) -> Translator:
         venue, zero = self._journalled.venue, self._journalled.epoch_time(0)
-        return Translator(venue, client, body, zero, self._reporter.auction_order)
+        return Translator(venue, client, body, zero, self._reporter.auction_order, self.orders)
 
-    def _enter(self, client: str, body: Body, read: Callable[[Translator], Steps]) -> None:
-        for command, request in read(self._translator(client, body)):
-            if self._repeated(request, resent=body.get(Tag.POSS_RESEND) == "Y"):
-                return
+    def _enter(self, client: str, body: Body, kind: str) -> None:
+        """The whole message is read before its first step is taken."""
+        try:
+            refuse_unsupported(body)
+            steps = _NEW[kind](self._translator(client, body))
+            first = next(steps)
+            if not self._repeated(client, body, kind):
+                self._take_steps(chain([first], steps))
+        except Refused as refused:
+            if not self._repeated(client, body, kind):
+                refusals.reject(self.messages, client, body, kind, str(refused))
+
+    def _take_steps(self, steps: Iterable[tuple[vk.Command, Request | None]]) -> None:
+        for command, request in steps:
             try:
                 events = self.apply(command, request)
             except vk.PluginError as error:
                 self._fail(request, error)
+                if request is None:
+                    raise Refused("plugin-error", "in the risk reset") from None
                 return
-            if any(isinstance(event, vk.Rejected) for event in events):
+            if refusal := next((each for each in events if isinstance(each, vk.Rejected)), None):
+                if request is None:
+                    raise Refused(refusal.reason, "the risk reset was refused")
                 return
 
-    def _repeated(self, request: Request, *, resent: bool) -> bool:
+    def _repeated(self, client: str, body: Body, kind: str) -> bool:
         """Answer for an order whose ClOrdID is live, or that may have been sent before."""
-        if request.quote_id is not None:
+        if kind == MsgType.NEW_ORDER_CROSS:
+            names = [party.name for party in crosses.parties(body)]
+        elif kind != MsgType.MASS_QUOTE and (name := body.get(Tag.CL_ORD_ID)) is not None:
+            names = [name]
+        else:
             return False
-        named = (self.orders.named(request.client, each.clordid) for each in request.orders)
-        known = [order for order in named if order is not None]
-        if resent:
-            for order in known:
-                self.messages.report(order, ExecType.ORDER_STATUS)
-            return bool(known)
-        if live := any(not order.ended for order in known):
-            for order in request.orders:
-                self.messages.rejection(order, "duplicate-id")
+        resent = body.get(Tag.POSS_RESEND) == "Y"
+        if resent and (seen := [name for name in names if self.orders.seen(client, name)]):
+            for name in seen:
+                self._report_status(client, body, name, self.orders.named(client, name))
+            return True
+        if live := any(self.orders.in_use(client, name) for name in names):
+            refusals.reject(self.messages, client, body, kind, "duplicate-id")
         return live
 
-    def _fail(self, request: Request, error: vk.PluginError) -> None:
+    def _fail(self, request: Request | None, error: vk.PluginError) -> None:
         """Only the operator is told the cause, since it may name other clients' orders."""
         self._warn(f"{error}\nThe command was rejected, and the venue rebuilt from its journal.")
+        if request is None:
+            return
         if (amendment := request.amendment) is not None:
-            order = self.orders.get(amendment.id)
+            if (order := self.orders.get(amendment.id)) is not None and order.overtaken:
+                order.pending, order.overtaken = None, False
             original = order.clordid if order else "NONE"
             self.messages.refusal(request.client, amendment, original, order, "plugin-error")
         elif request.quote_id is not None:
@@ -181,30 +216,27 @@ class Gateway:
         original = clordid or order_id or body.text(Tag.ORIG_CL_ORD_ID)
         order = self.orders.named(client, clordid, order_id)
         amendment = Amendment(order.id if order else "", body.name(Tag.CL_ORD_ID), replace)
-        command: vk.Command = vk.Cancel(amendment.id)
-        if replace:
-            command = vk.Replace(amendment.id, body.qty(Tag.ORDER_QTY), body.limit())
-        namesake = self.orders.named(client, amendment.clordid)
-        resent = body.get(Tag.POSS_RESEND) == "Y"
-        if resent and namesake is not None and amendment.clordid != original:
-            self.messages.report(namesake, ExecType.ORDER_STATUS)
-            return
-        if order is None or order.ended:
-            self.messages.refusal(client, amendment, original, order, "unknown-order")
-            return
-        if order.pending or (namesake and namesake is not order and not namesake.ended):
-            reason = "pending" if order.pending else "duplicate-id"
+        reader = self._translator(client, body)
+        problem = amendments.read_terms(body, amendment) if replace else None
+        if (known := amendments.already_taken(reader, amendment, order)) is not None:
+            self.messages.report(known, ExecType.ORDER_STATUS)
+        elif order is None:
+            self.messages.refusal(client, amendment, original, None, "unknown-order")
+        elif reason := amendments.obstacle(
+            reader, amendment, order, self._legs(order.series), problem
+        ):
+            if clordid is not None and clordid not in order.earlier:
+                original = order.clordid  # the last that was accepted
             self.messages.refusal(client, amendment, original, order, reason)
-            return
-        if replace and body.get(Tag.SIDE) and body.side() is not order.side:
-            self.messages.refusal(client, amendment, original, order, "bad-side")
-            return
-        in_venue = self._journalled.venue.exchange.orders[order.id]
-        if replace and not self._translator(client, body).keeps_instructions(in_venue):
-            self.messages.refusal(client, amendment, original, order, "bad-instruction")
-            return
+        else:
+            if order.decremented and amendment.qty > 0:
+                amendment.qty = max(amendment.qty - order.decremented, order.filled)
+            self._change(client, amendment)
+
+    def _change(self, client: str, amendment: Amendment) -> None:
+        request = Request(client, [], amendment)
         try:
-            self.apply(command, request := Request(client, [], amendment))
+            self.apply(amendment.command, request)
         except vk.PluginError as error:
             self._fail(request, error)
 
@@ -212,19 +244,30 @@ class Gateway:
         clordid, order_id = body.get(Tag.CL_ORD_ID), body.get(Tag.ORDER_ID)
         name = clordid or order_id or body.text(Tag.CL_ORD_ID)
         if (order := self.orders.named(client, clordid, order_id)) is not None:
-            self.messages.report(order, ExecType.ORDER_STATUS)
+            reader = self._translator(client, body)
+            if amendments.other_order(reader, order, self._legs(order.series)):
+                order = None
+        self._report_status(client, body, name, order)
+
+    def _report_status(self, client: str, body: Body, name: str, order: ClientOrder | None) -> None:
+        asked = body.get(Tag.ORD_STATUS_REQ_ID)
+        extra = {} if asked is None else {Tag.ORD_STATUS_REQ_ID: asked}
+        if order is not None:
+            self.messages.report(order, ExecType.ORDER_STATUS, extra)
             return
-        side = body.side() if body.get(Tag.SIDE) else vk.Side.BUY
-        symbol = body.get(Tag.SYMBOL) or "[N/A]"
-        unknown = ClientOrder(client, "NONE", name, symbol, "", side, 0, None)
-        self.messages.rejection(unknown, "unknown-order", ExecType.ORDER_STATUS)
+        unknown, sent = refusals.as_sent(client, name, body, body)
+        self.messages.rejection(unknown, "unknown-order", ExecType.ORDER_STATUS, sent | extra)
 
     def _cancel_quotes(self, client: str, body: Body) -> None:
         """QuoteCancel: all of the client's quotes, or those in the series that it lists."""
         venue, quote_id = self._journalled.venue, body.name(Tag.QUOTE_ID)
-        everything = body.choice(Tag.QUOTE_CANCEL_TYPE, _CANCELS_ALL)
-        entries = [] if everything else body.group(Tag.NO_QUOTE_ENTRIES, Tag.SYMBOL)
-        named = {entry.series(venue) for entry in entries}
+        try:
+            everything = body.choice(Tag.QUOTE_CANCEL_TYPE, _CANCELS_ALL, valid="235678")
+            entries = [] if everything else body.group(Tag.NO_QUOTE_ENTRIES, Tag.SYMBOL)
+            named = {entry.series(venue) for entry in entries}
+        except Refused as refused:
+            self.messages.quote_status(client, quote_id, QuoteStatus.REJECTED, str(refused))
+            return
         try:
             for order in list(self.orders.quotes.get(client, {}).values()):
                 if (everything or order.series in named) and not order.ended:
@@ -235,11 +278,9 @@ class Gateway:
         status = QuoteStatus.CANCELED_ALL if everything else QuoteStatus.CANCELED_FOR_SYMBOL
         self.messages.quote_status(client, quote_id, status)
 
-    def _legs(self, series: str) -> str:
+    def _legs(self, series: str) -> Legs:
         venue = self._journalled.venue
-        plugin = venue.plugins.get("complex")
-        if not isinstance(plugin, ComplexOrders):
-            return ""
-        if not (strategy := plugin.strategy(venue.exchange.books[series])):
-            return ""
-        return " ".join(f"{leg.ratio:+}:{leg.book.symbol}" for leg in strategy.legs)
+        plugin, book = venue.plugins.get("complex"), venue.exchange.books.get(series)
+        if not (isinstance(plugin, ComplexOrders) and book and (strategy := plugin.strategy(book))):
+            return []
+        return [(leg.ratio, leg.book.symbol) for leg in strategy.legs]

@@ -25,6 +25,7 @@ from venuekit_tools.serve.fix.session.values import (
     OrdType,
     SecurityIDSource,
     Side,
+    TradeLiquidityIndicator,
 )
 
 _REJECT_REASONS = {
@@ -55,10 +56,29 @@ def _side(side: int) -> str:
     return Side.BUY if side > 0 else Side.SELL
 
 
-def _average(order: ClientOrder) -> str:
-    if not order.filled or not order.value % order.filled:
-        return vk.format_price(order.value // (order.filled or 1))
-    return f"{Decimal(order.value) / order.filled / vk.price('1'):.6f}"
+def _average(qty: int, value: int) -> str:
+    if not qty or not value % qty:
+        return vk.format_price(value // (qty or 1))
+    return f"{Decimal(value) / qty / vk.price('1'):.6f}"
+
+
+def liquidity(trade: vk.Traded, side: vk.Side) -> str:
+    if trade.market:
+        return TradeLiquidityIndicator.ROUTED
+    if trade.taker is None:
+        return TradeLiquidityIndicator.AUCTION
+    return TradeLiquidityIndicator.REMOVED if trade.taker is side else TradeLiquidityIndicator.ADDED
+
+
+def _fill(trade: vk.Traded, price: vk.Price, flag: str) -> dict[int, str]:
+    fields = {
+        Tag.LAST_QTY: str(trade.qty),
+        Tag.LAST_PX: vk.format_price(price),
+        Tag.TRADE_LIQUIDITY_INDICATOR: flag,
+    }
+    if trade.market:
+        fields[Tag.LAST_MKT] = trade.market
+    return fields
 
 
 def _cancel_reject_reason(order: ClientOrder | None, reason: str) -> str:
@@ -84,7 +104,8 @@ def _fix42_fields(order: ClientOrder, exec_type: str) -> dict[int, str]:
 class Messages:
     """With no `sender`, as during a replay, nothing is sent."""
 
-    def __init__(self, epoch_time: Callable[[], int]) -> None:
+    def __init__(self, epoch_time: Callable[[int | None], int]) -> None:
+        self.event_time: int | None = None  # on the venue's clock; None is now
         self.sender: Sender | None = None
         self._epoch_time = epoch_time
         self._run = f"{time.time_ns() // 1000:X}"  # keeps ExecIDs unique across restarts
@@ -97,7 +118,7 @@ class Messages:
         if self.sender is None:
             return
         fields = {
-            Tag.ORDER_ID: "NONE" if order.ended == OrdStatus.REJECTED else order.id,
+            Tag.ORDER_ID: "NONE" if order.ended == OrdStatus.REJECTED else order.order_id,
             Tag.CL_ORD_ID: order.clordid,
             Tag.EXEC_ID: f"{self._run}-{next(self._serials)}",
             Tag.EXEC_TYPE: exec_type,
@@ -112,10 +133,14 @@ class Messages:
         fields[Tag.ORD_TYPE] = OrdType.MARKET if order.price is None else OrdType.LIMIT
         if order.price is not None:
             fields[Tag.PRICE] = vk.format_price(order.price)
-        fields[Tag.LEAVES_QTY] = str(0 if order.ended else order.qty - order.filled)
+        if order.stop is not None:
+            fields[Tag.ORD_TYPE] = OrdType.STOP if order.price is None else OrdType.STOP_LIMIT
+            fields[Tag.STOP_PX] = vk.format_price(order.stop)
+        fields.update(order.echo)
+        fields[Tag.LEAVES_QTY] = str(order.leaves)
         fields[Tag.CUM_QTY] = str(order.filled)
-        fields[Tag.AVG_PX] = _average(order)
-        fields[Tag.TRANSACT_TIME] = _timestamp(self._epoch_time() // 10**6)
+        fields[Tag.AVG_PX] = _average(order.filled, order.value)
+        fields[Tag.TRANSACT_TIME] = _timestamp(self._epoch_time(self.event_time) // 10**6)
         if order.multileg:
             fields[Tag.MULTI_LEG_REPORTING_TYPE] = MultiLegReportingType.MULTI_LEG_SECURITY
         if extra:
@@ -125,26 +150,38 @@ class Messages:
         self._send(order.client, MsgType.EXECUTION_REPORT, list(fields.items()))
 
     def rejection(
-        self, order: ClientOrder, reason: str, exec_type: str = ExecType.REJECTED
+        self,
+        order: ClientOrder,
+        reason: str,
+        exec_type: str = ExecType.REJECTED,
+        extra: dict[int, str] | None = None,
     ) -> None:
+        """`reason` is a code, and may go on after a colon."""
         order.ended = OrdStatus.REJECTED
-        code = _REJECT_REASONS.get(reason, OrdRejReason.BROKER_OPTION)
-        self.report(order, exec_type, {Tag.ORD_REJ_REASON: code, Tag.TEXT: reason})
+        code = _REJECT_REASONS.get(reason.partition(":")[0], OrdRejReason.BROKER_OPTION)
+        self.report(order, exec_type, {Tag.ORD_REJ_REASON: code, Tag.TEXT: reason, **(extra or {})})
 
-    def trade(self, order: ClientOrder, trade: vk.Traded, side: vk.Side) -> None:
-        fields = {
-            Tag.LAST_QTY: str(trade.qty),
-            Tag.LAST_PX: vk.format_price(order.sign * trade.price),
+    def trade(self, order: ClientOrder, trade: vk.Traded, flag: str) -> None:
+        self.report(order, ExecType.TRADE, _fill(trade, order.sign * trade.price, flag))
+
+    def leg_trade(
+        self, order: ClientOrder, trade: vk.Traded, flag: str, side: vk.Side, ratio: int
+    ) -> None:
+        """Its quantities and its average price are the leg's own."""
+        filled, value = order.leg_fills[trade.series]
+        unreported = max(0, ratio * order.filled - filled)  # a leg may fill in several trades
+        fields = _fill(trade, trade.price, flag) | {
+            Tag.SYMBOL: trade.series,
+            Tag.SIDE: _side(side),
+            Tag.ORDER_QTY: str(ratio * order.qty),
+            Tag.LEAVES_QTY: str(ratio * order.leaves + unreported),
+            Tag.CUM_QTY: str(filled),
+            Tag.AVG_PX: _average(filled, value),
+            Tag.MULTI_LEG_REPORTING_TYPE: MultiLegReportingType.INDIVIDUAL_LEG,
         }
-        if trade.series != order.series:
-            fields |= {
-                Tag.LAST_PX: vk.format_price(trade.price),
-                Tag.SYMBOL: trade.series,
-                Tag.SIDE: _side(side),
-                Tag.MULTI_LEG_REPORTING_TYPE: MultiLegReportingType.INDIVIDUAL_LEG,
-            }
-        if trade.market:
-            fields[Tag.LAST_MKT] = trade.market
+        if (reference := order.leg_references.get(trade.series)) is not None:
+            # FIX 4.4 has LegRefID only within this group.
+            fields |= {Tag.NO_LEGS: "1", Tag.LEG_SYMBOL: trade.series, Tag.LEG_REF_ID: reference}
         self.report(order, ExecType.TRADE, fields)
 
     def refusal(
@@ -158,7 +195,7 @@ class Messages:
         """An OrderCancelReject."""
         response_to = CxlRejResponseTo.REPLACE if amendment.replace else CxlRejResponseTo.CANCEL
         fields = [
-            (Tag.ORDER_ID, order.id if order else "NONE"),
+            (Tag.ORDER_ID, order.order_id if order else "NONE"),
             (Tag.CL_ORD_ID, amendment.clordid),
             (Tag.ORIG_CL_ORD_ID, original),
             (Tag.ORD_STATUS, order.status if order else OrdStatus.REJECTED),
@@ -166,6 +203,7 @@ class Messages:
             (Tag.CXL_REJ_REASON, _cancel_reject_reason(order, reason)),
             (Tag.TEXT, reason),
         ]
+        fields += [pair for pair in (order.echo if order else ()) if pair[0] == Tag.ACCOUNT]
         self._send(client, MsgType.ORDER_CANCEL_REJECT, fields)
 
     def quote_status(self, client: str, quote_id: str, status: str, text: str = "") -> None:

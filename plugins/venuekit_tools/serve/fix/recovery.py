@@ -54,8 +54,8 @@ class FixClients:
             known, told = self._reporter.orders.get(order["id"]), prices.get(order["id"])
             if known is None or known.quote or "price" not in order:
                 continue
-            if known.qty - known.filled != order["open"]:
-                return f"{known.id} was told that it has {known.qty - known.filled} open"
+            if known.leaves != order["open"]:
+                return f"{known.id} was told that it has {known.leaves} open"
             if told is not None and vk.price(told) != known.sign * order["price"]:
                 return f"{known.id} was told that its price is {told}"
         return None

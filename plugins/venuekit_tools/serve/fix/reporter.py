@@ -3,10 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
+from attrs import evolve
+
 import venuekit as vk
 from venuekit_plugins.auctions.auction import AuctionEnded, AuctionStarted
 from venuekit_tools.serve.fix.client_orders import ClientOrder, ClientOrders, Request
-from venuekit_tools.serve.fix.messages import Messages
+from venuekit_tools.serve.fix.messages import Messages, liquidity
+from venuekit_tools.serve.fix.series import Legs
 from venuekit_tools.serve.fix.session.tags import Tag
 from venuekit_tools.serve.fix.session.values import (
     ExecRestatementReason,
@@ -21,13 +24,15 @@ _NOT_CARRIED = "not-carried"
 
 class Reporter:
     def __init__(
-        self, messages: Messages, orders: ClientOrders, legs: Callable[[str], str]
+        self, messages: Messages, orders: ClientOrders, legs: Callable[[str], Legs]
     ) -> None:
         self.orders = orders
         self._messages = messages
         self._legs = legs
         self._auctions: dict[str, str] = {}  # public ids, by the id of the order
         self._started = 0
+        self._flags: dict[str, str] = {}  # of each strategy's latest fill, which its legs share
+        self.overtaken: dict[str, ClientOrder] = {}  # those with a change to be sent again
         self._delayed: dict[tuple[str, int], list[Request | None]] = {}  # by id and due time
         self._handlers: dict[type, Callable[[ClientOrder, Any], None]] = {
             vk.Rejected: self._refused,
@@ -58,18 +63,25 @@ class Reporter:
                 if not waiting:
                     del self._delayed[event.id, event.time]
         self._follow_one(request, events[start:])
+        self._flags.clear()
 
     def save(self) -> dict[str, Any]:
         delayed = [
             [id, due, [request and request.to_json() for request in requests]]
             for (id, due), requests in self._delayed.items()
         ]
-        return {"orders": self.orders.save(), "auctions": self._started, "delayed": delayed}
+        return {
+            "orders": self.orders.save(),
+            "auctions": self._started,
+            "delayed": delayed,
+            "quotes": self.orders.quote_serials,
+        }
 
     def restore(self, state: dict[str, Any]) -> None:
         self._started = state["auctions"]
+        self.orders.quote_serials = state.get("quotes", {})
         for record in state["orders"]:
-            self.orders.open(ClientOrder.from_record(record))
+            self.orders.restore(record)
         for id, due, requests in state["delayed"]:
             self._delayed[id, due] = [text and Request.from_json(text) for text in requests]
 
@@ -87,14 +99,23 @@ class Reporter:
     def _await(self, request: Request | None) -> None:
         if request is not None and request.amendment is not None:
             self._follow_one(request, [])
+        elif request is not None and request.quote_id is None:
+            for order in request.orders:
+                if (known := self.orders.get(order.id)) is None or known.ended:
+                    self.orders.open(evolve(order, arriving=True))
 
     def _follow_one(self, request: Request | None, events: list[vk.Event]) -> None:
         new = {order.id: order for order in request.orders} if request else {}
         amended = self.orders.get(request.amendment.id) if request and request.amendment else None
-        if request is not None and amended is not None:
-            amended.pending = request.amendment
+        announced = False
+        if request is not None and request.amendment is not None and amended is not None:
+            announced = amended.pending is not None
+            amended.pending, amended.overtaken = request.amendment, False
+            self.overtaken.pop(amended.id, None)
+            self.orders.remember(amended.client, request.amendment.clordid, amended.id)
         refusals = []
         for event in events:
+            self._messages.event_time = event.time
             if isinstance(event, vk.Accepted):
                 self._accepted(event, new.pop(event.id, None))
             elif isinstance(event, vk.Rejected) and not self._awaits_answer(event.id, new):
@@ -109,10 +130,27 @@ class Reporter:
             self._quoted(request, request.quote_id, new, refusals)
         elif refusals:
             for order in new.values():
-                self._messages.rejection(order, refusals[0].reason)
-        if amended is not None and not amended.ended and (waiting := amended.pending):
+                self._rejected(order, refusals[0].reason)
+        if amended and not (amended.ended or announced) and (waiting := amended.pending):
             names = {Tag.CL_ORD_ID: waiting.clordid, Tag.ORIG_CL_ORD_ID: amended.clordid}
             self._messages.report(amended, amended.status, names)
+        self._messages.event_time = None
+
+    def _rejected(self, order: ClientOrder, reason: str) -> None:
+        if (delayed := self._arrived(order.id)) is not None:
+            self.orders.finish(delayed, OrdStatus.REJECTED)
+        elif not self.orders.in_use(order.client, order.clordid):
+            self.orders.remember(order.client, order.clordid)
+        self._messages.rejection(order, reason)
+
+    def _arrived(self, id: str) -> ClientOrder | None:
+        """The order, if a gate had delayed it."""
+        if (order := self.orders.get(id)) is None or not order.arriving:
+            return None
+        order.arriving = False
+        if order.overtaken:
+            self.overtaken[id] = order
+        return order
 
     def _awaits_answer(self, id: str, new: dict[str, ClientOrder]) -> bool:
         """A change that had to wait may be refused in the course of anyone's command."""
@@ -123,6 +161,13 @@ class Reporter:
         if order is None:  # the operator's
             self.orders.forget(event.id)
             return
+        if order.quote:
+            serials = self.orders.quote_serials
+            order.serial = serials[order.id] = serials.get(order.id, 0) + 1
+        elif (delayed := self._arrived(order.id)) is not None:
+            order.pending, order.overtaken = delayed.pending, delayed.overtaken
+            if order.overtaken:
+                self.overtaken[order.id] = order
         self.orders.open(order)
         if not order.quote:
             self._messages.report(order, ExecType.NEW)
@@ -146,7 +191,7 @@ class Reporter:
                 self._messages.rejection(order, refusal.reason)
         for id, order in new.items():
             if (kept := self.orders.get(id)) is not None:
-                kept.clordid = order.clordid
+                kept.clordid, kept.echo = order.clordid, order.echo
         reasons = " ".join(dict.fromkeys(refusal.reason for refusal in refusals))
         nothing = bool(refusals) and all(
             each.ended == OrdStatus.REJECTED for each in request.orders
@@ -158,12 +203,24 @@ class Reporter:
         for side, id in (vk.Side.BUY, trade.buy), (vk.Side.SELL, trade.sell):
             if (order := self.orders.get(id)) is None:
                 continue
-            if trade.series == order.series:
-                order.filled += trade.qty
-                order.value += order.sign * trade.qty * trade.price
-                if order.filled == order.qty:
-                    self.orders.finish(order, OrdStatus.FILLED)
-            self._messages.trade(order, trade, side)
+            flag = liquidity(trade, side)
+            if trade.series != order.series:
+                self._leg_traded(order, trade, self._flags.get(order.id, flag), side)
+                continue
+            order.filled += trade.qty
+            order.value += order.sign * trade.qty * trade.price
+            if not order.leaves:
+                self.orders.finish(order, OrdStatus.FILLED)
+            if order.multileg:
+                self._flags[order.id] = flag
+            self._messages.trade(order, trade, flag)
+
+    def _leg_traded(self, order: ClientOrder, trade: vk.Traded, flag: str, side: vk.Side) -> None:
+        filled, value = order.leg_fills.get(trade.series, (0, 0))
+        order.leg_fills[trade.series] = [filled + trade.qty, value + trade.qty * trade.price]
+        if self._messages.sender is not None:
+            ratios = {symbol: abs(ratio) for ratio, symbol in self._legs(order.series)}
+            self._messages.leg_trade(order, trade, flag, side, ratios.get(trade.series, 1))
 
     def _auction(self, event: AuctionStarted | AuctionEnded) -> None:
         if isinstance(event, AuctionEnded):
@@ -172,14 +229,18 @@ class Reporter:
         self._started += 1
         public = self._auctions[event.id] = f"A{self._started}"
         if self._messages.sender is not None:
-            self._messages.auction_notice(public, event, self._legs(event.series))
+            legs = " ".join(f"{ratio:+}:{symbol}" for ratio, symbol in self._legs(event.series))
+            self._messages.auction_notice(public, event, legs)
 
     def _changed(self, event: Any) -> None:
         if (order := self.orders.get(event.id)) is not None:
             self._handlers[type(event)](order, event)
 
     def _refused(self, order: ClientOrder, event: vk.Rejected) -> None:
-        amendment, order.pending = order.pending, None
+        if order.arriving and event.reason == "unknown-order":
+            order.overtaken = True
+            return
+        amendment, order.pending, order.overtaken = order.pending, None, False
         if amendment is not None:
             self._messages.refusal(order.client, amendment, order.clordid, order, event.reason)
 
@@ -195,13 +256,20 @@ class Reporter:
             self._messages.report(order, ExecType.RESTATED, fields)
 
     def _replaced(self, order: ClientOrder, event: vk.Replaced) -> None:
-        order.qty = order.filled + event.qty
+        order.qty = order.filled + order.decremented + event.qty
+        if order.pending is not None and order.pending.replace:
+            order.echo = list((dict(order.echo) | dict(order.pending.echo)).items())
+            order.stop = order.stop if order.pending.stop else None
         order.price = event.price and order.sign * event.price
-        if (names := self._answered(order)) or not order.quote:
+        answers = order.pending is not None and order.pending.replace
+        if (names := self._answered(order) if answers else {}) or not order.quote:
             self._messages.report(order, ExecType.REPLACED, names)
 
     def _reduced(self, order: ClientOrder, event: vk.Reduced) -> None:
-        order.qty -= event.qty
+        if order.keeps_qty and event.reason == "mtp":
+            order.decremented += event.qty
+        else:
+            order.qty -= event.qty
         fields = {
             Tag.EXEC_RESTATEMENT_REASON: ExecRestatementReason.PARTIAL_DECLINE_OF_ORDER_QTY,
             Tag.TEXT: event.reason,
@@ -209,7 +277,9 @@ class Reporter:
         self._messages.report(order, ExecType.RESTATED, fields)
 
     def _cancelled(self, order: ClientOrder, event: vk.Cancelled) -> None:
-        names = self._answered(order) if event.reason == "requested" else {}
+        # A replace ends an order only by asking for no more than has filled.
+        asked = order.pending is not None and order.pending.qty <= order.filled
+        names = self._answered(order) if asked and event.reason == "requested" else {}
         status = OrdStatus.EXPIRED if event.reason == "expired" else OrdStatus.CANCELED
         self.orders.finish(order, status)
         if event.reason not in ("requoted", "pulled"):

@@ -80,6 +80,8 @@ class Side:
 class OrdType:
     MARKET = "1"
     LIMIT = "2"
+    STOP = "3"
+    STOP_LIMIT = "4"
 
 
 class TimeInForce:
@@ -95,6 +97,7 @@ class ExecInst:
     PARTICIPATE_DO_NOT_INITIATE = "6"
     ALL_OR_NONE = "G"
     INTERMARKET_SWEEP = "f"
+    SWEEP = "s"  # Cboe's
 
 
 class PutOrCall:
@@ -130,6 +133,7 @@ class OrdStatus:
     REPLACED = "5"  # FIX 4.2 only
     PENDING_CANCEL = "6"
     REJECTED = "8"
+    PENDING_NEW = "A"
     EXPIRED = "C"
     PENDING_REPLACE = "E"
 
@@ -149,6 +153,15 @@ class ExecRestatementReason:
 class MultiLegReportingType:
     INDIVIDUAL_LEG = "2"
     MULTI_LEG_SECURITY = "3"
+
+
+class TradeLiquidityIndicator:
+    """Cboe's."""
+
+    ADDED = "A"
+    AUCTION = "C"
+    REMOVED = "R"
+    ROUTED = "X"
 
 
 class SecurityIDSource:
