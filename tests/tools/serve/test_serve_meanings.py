@@ -107,6 +107,13 @@ def test_crosses_and_quotes_are_refused_in_their_own_way(desk):
     assert pick(answer, Tag.QUOTE_STATUS) == [QuoteStatus.REJECTED]
 
 
+def test_one_quote_of_several_cannot_have_its_own_time_in_force(desk):
+    kind, fields = quotes("Q", ("E", "XYZ", "1@1", None), ("F", C100, "1@1", None))
+    fields.insert(fields.index((Tag.QUOTE_ENTRY_ID, "F")), (Tag.TIME_IN_FORCE, 3))
+    answer = desk.ask("C", (kind, fields))
+    assert pick(answer, Tag.TEXT) == ["unsupported: 59 differs within the message"]
+
+
 def test_a_change_must_be_true_of_its_order(desk):
     own = {
         **CALL_105,

@@ -65,7 +65,8 @@ def _contra_parties(side: Body, agency_qty: int) -> list[Party]:
 def cross(reader: Translator) -> Steps:
     body, client = reader.body, reader.client
     agency, *contras = everyone = parties(body)
-    if (body.get(Tag.NO_LEGS) or "0") != "0":
+    instructions.require_alike(body, [])
+    if body.is_set(Tag.NO_LEGS) or body.get(Tag.LEG_SYMBOL):
         raise Refused("unsupported", "legs on a cross")
     if body.get(Tag.AUCTION_ID):
         raise body.unsupported(Tag.AUCTION_ID)

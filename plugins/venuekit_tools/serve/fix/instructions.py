@@ -62,6 +62,7 @@ _INSTRUCTING = frozenset(
         *(Tag.DISPLAY_INDICATOR, Tag.STOP_PX, Tag.TARGET_PARTY_ID, Tag.INSTRUCTIONS, *EXPIRY),
     }
 )
+_SHARED = sorted({*_INSTRUCTING, Tag.TIME_IN_FORCE, Tag.ORD_TYPE, Tag.PRICE})
 # The instructions that each tag decides. A tag that asks for none of them denies them.
 _DECIDES = {
     Tag.TIME_IN_FORCE: ("tif",),
@@ -105,6 +106,20 @@ def echoed(body: Body) -> list[tuple[int, str]]:
         else:
             body.choice(Tag.POSITION_EFFECT, dict.fromkeys("OC"), valid="DFR")
     return echo
+
+
+def require_alike(body: Body, entries: list[Body]) -> None:
+    """The orders of a cross or a mass quote share their instructions, so none may have its own.
+
+    What only the last entry has may be the message's own, written after the group.
+    """
+    for tag in _SHARED:
+        if body.get(tag) is None:
+            continue
+        values = {value for each, value in body.fields if each == tag}
+        given = [entry.get(tag) is not None for entry in entries]
+        if len(values) > 1 or (any(given[:-1]) and not all(given)):
+            raise Refused("unsupported", f"{tag} differs within the message")
 
 
 def denied(body: Body) -> list[str]:

@@ -101,7 +101,9 @@ class Translator:
         """MassQuote. It is post-only unless it says otherwise, and a side left out is pulled."""
         body, orders = self.body, list[ClientOrder]()
         quotes: dict[str, Quote] = {}
-        for entry in _quote_entries(body):
+        instructions.require_alike(body, entries := list(_quote_entries(body)))
+        self._refuse_any(Tag.AUCTION_ID, Tag.NO_LEGS, *_ONLY_ON_A_CROSS)
+        for entry in entries:
             if (symbol := series.named(entry, self.venue)) in quotes:
                 raise Reject(
                     Tag.SYMBOL, Reason.WRONG_VALUE, "A mass quote names each series only once"
@@ -147,9 +149,7 @@ class Translator:
         body = self.body
         id = self.new_id(body.name(Tag.CL_ORD_ID))
         terms = id, symbol, body.side(), body.qty(Tag.ORDER_QTY), body.limit()
-        for tag in _ONLY_ON_A_CROSS:
-            if body.is_set(tag) and body.get(tag) != "N":
-                raise body.unsupported(tag)
+        self._refuse_any(*_ONLY_ON_A_CROSS)
         written, capacity = (
             instructions.words(body, self.zero, multileg=multileg),
             instructions.capacity(body),
@@ -163,6 +163,11 @@ class Translator:
         if (auction := body.get(Tag.AUCTION_ID)) is not None:
             words["auction"] = self.auction_order(auction)
         return vk.NewOrder(*terms, self.client, capacity or "firm", words), written
+
+    def _refuse_any(self, *tags: int) -> None:
+        for tag in tags:
+            if self.body.get(tag) not in (None, "N") and self.body.is_set(tag):
+                raise self.body.unsupported(tag)
 
     def parse_instructions(self, stem: str, options: tuple[str, ...]) -> Any:
         words = instructions.words(self.body, self.zero, cross="sweep" in options)

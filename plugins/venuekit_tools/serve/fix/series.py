@@ -1,6 +1,7 @@
 """Which series, or which legs, a message names. Every field that describes one must agree."""
 
 import re
+from collections.abc import Callable
 from hashlib import sha256
 from typing import NamedTuple
 
@@ -127,7 +128,7 @@ def _contradiction(body: Body, tags: _Tags, book: vk.Book) -> int | None:
     expiry = f"20{occ[2]}" if occ else ""
     unstated = bool(kind) and not occ  # an option whose name gives no strike or expiry
     types = ("MLEG", "OPT") if book.is_strategy else ("OPT",) if kind else ("OPT", "CS")
-    checks = {
+    checks: dict[int, Callable[[str], bool]] = {
         tags.id_source: lambda text: text == SecurityIDSource.EXCHANGE_SYMBOL,
         tags.type: lambda text: text in types,
         tags.multiplier: lambda _: body.qty(tags.multiplier) == book.multiplier,
