@@ -80,6 +80,7 @@ class Ledger:
         expected, order["open"] = order["open"], event.qty
         order["peak"] = event.shown if event.shown < event.qty else None
         order["first_price"] = event.price
+        order.pop("held_by", None)  # it may have been queued for the opening
         self._repriced(order, event)
         if expected not in (None, event.qty):
             raise Contradiction(f"{event.id} has {expected} open, not {event.qty}")

@@ -217,6 +217,15 @@ def test_a_plugin_that_cannot_read_its_old_state_starts_afresh(open_desk, monkey
     assert desk.operate("book") == ["book XYZ buy A 1@1.00"]
 
 
+def test_an_order_that_rested_at_the_opening_is_still_resting_in_a_halt():
+    venue = vk.Venue.load("edgx")
+    history = History(venue.fresh, venue.save(), print, suspicious=True)
+    for number, text in enumerate(["series XYZ", "halt", "buy A 1@1.00", "open", "halt"], 1):
+        history.follow(Entry(number, text, lines(venue.apply(venue.language.parse(text))), None))
+    twin, cancels = restored(venue.fresh, history.state(), print)
+    assert twin.exchange.orders["A"].resting and not cancels
+
+
 def standing(venue):
     """What an upgrade must keep."""
     state = venue.save()
