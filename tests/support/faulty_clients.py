@@ -8,6 +8,7 @@ import sys
 import quickfix as qf
 
 from paths import ROOT
+from venuekit_tools.serve.dictionaries import dictionary_path
 
 sys.path.insert(0, str(ROOT / "examples"))
 from certify_client import Client, Trader, run
@@ -43,4 +44,4 @@ FAULTS = {
 
 if __name__ == "__main__":
     trader, settings = FAULTS[sys.argv[2]]
-    run(Client(trader), sys.argv[1], more_settings=settings)
+    run(Client(trader), sys.argv[1], dictionary=dictionary_path(), more_settings=settings)

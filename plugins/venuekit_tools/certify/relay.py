@@ -209,7 +209,9 @@ class Relay:
         following = max(number + 1, number_of(message, Tag.NEW_SEQ_NO))
         self.missed.difference_update(range(number, following))
         self.watch("venue", message, "")
-        if (not resent and message.type in _REJECTS) or (message.type == MsgType.LOGOUT and message.get(Tag.TEXT)):
+        if (not resent and message.type in _REJECTS) or (
+            message.type == MsgType.LOGOUT and message.get(Tag.TEXT)
+        ):
             self.faults.append(f"the venue had to send {describe(message)}")
         if self._client is not None:
             self._client.write(_bytes(message))
