@@ -116,6 +116,7 @@ class Firms(qf.Application):
             self.until(name, {Tag.MSG_TYPE: MsgType.LOGON})
 
         aon = limit("XYZ", "1.00") | {Tag.EXEC_INST: ExecInst.ALL_OR_NONE}
+        aon |= {Tag.ACCOUNT: "X1", Tag.POSITION_EFFECT: "O", Tag.TIME_IN_FORCE: TimeInForce.DAY}
         self.send("A", MsgType.NEW_ORDER_SINGLE, party("aon", Side.BUY, 10) | aon)
         self.until("A", {Tag.CL_ORD_ID: "aon"})
         ioc = limit("XYZ", "1.00") | {Tag.TIME_IN_FORCE: TimeInForce.IMMEDIATE_OR_CANCEL}
@@ -136,7 +137,7 @@ class Firms(qf.Application):
 
         legs = (
             {Tag.LEG_SYMBOL: C100, Tag.LEG_RATIO_QTY: 1, Tag.LEG_SIDE: Side.BUY},
-            {Tag.LEG_SYMBOL: C105, Tag.LEG_RATIO_QTY: 1, Tag.LEG_SIDE: Side.SELL},
+            {Tag.LEG_SYMBOL: C105, Tag.LEG_RATIO_QTY: 1, Tag.LEG_SIDE: Side.SELL, Tag.LEG_REF_ID: "far"},
         )
         for name, side in ("A", Side.BUY), ("B", Side.SELL):
             terms = party("spread", side, 3) | limit("XYZ", "1.00")

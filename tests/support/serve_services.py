@@ -30,6 +30,14 @@ VIEWS = {
 }
 
 
+class SlowOrders(vk.Plugin):
+    name = "slow-orders"
+
+    @vk.hook
+    def gate(self, command):
+        return vk.Delay(vk.duration("1h")) if isinstance(command, vk.NewOrder) else None
+
+
 def watch(name, *symbols, tags=None, types=(BID, OFFER, TRADE)):
     fields = {Tag.MD_REQ_ID: name, **SUBSCRIBE, Tag.MARKET_DEPTH: 0} | (tags or {})
     return MsgType.MARKET_DATA_REQUEST, [

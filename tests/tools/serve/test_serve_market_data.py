@@ -84,6 +84,10 @@ def test_a_root_stands_for_its_series(desk):
     for name in names:
         desk.operate(f"series {name}")
     assert pick(desk.ask("C", watch("1", "ABC", names[0])), Tag.SYMBOL) == names
+    kind, fields = watch("2", "ABC")
+    assert pick(desk.ask("C", (kind, [*fields, (Tag.SECURITY_TYPE, "OPT")])), Tag.SYMBOL) == names
+    answer = desk.ask("B", (kind, [*fields, (Tag.PUT_OR_CALL, 1)]))
+    assert pick(answer, Tag.MD_REQ_REJ_REASON) == [MDReqRejReason.UNKNOWN_SYMBOL]
 
 
 @pytest.mark.parametrize(

@@ -297,7 +297,8 @@ def test_every_kind_of_message_is_valid(serve, version, exec_types):
         assert faults(version, ours, [[*first, wrong]])
 
     theirs = DICTIONARIES / f"{version.replace('.', '')}.xml"
-    standard = [[field for field in message.fields if field[0] < 5000] for message in sent]
+    borrowed = {Tag.CROSS_ID} if version == "FIX.4.2" else set()  # as crosses themselves are
+    standard = [[f for f in m.fields if f[0] < 5000 and f[0] not in borrowed] for m in sent]
     assert faults(version, theirs, standard) == []
     for wrong in (Tag.ORD_REJ_REASON, "77"), (Tag.QUOTE_ID, "Q"):
         assert faults(version, theirs, [[*standard[1], wrong]])

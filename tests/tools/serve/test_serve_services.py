@@ -1,15 +1,18 @@
 """Lists, trading status, mass actions, drop copies and cancel on disconnect."""
 
+import os
 from pathlib import Path
 
 import click
 import pytest
 
+from paths import SUPPORT
 from serve_services import (
     SNAPSHOT,
     SUBSCRIBE,
     UNSUBSCRIBE,
     Serviced,
+    SlowOrders,
     entries,
     mass_cancel,
     mass_status,
@@ -56,7 +59,7 @@ GTC = {Tag.TIME_IN_FORCE: TimeInForce.GOOD_TILL_CANCEL}
 @pytest.fixture
 def serviced(open_desk):
     def serviced(venue="edgx", **flags):
-        desk = open_desk(venue=venue, setup=f"{SETUP.replace('appoint C XYZ', '')}".strip())
+        desk = open_desk(venue=venue, setup=SETUP.replace("appoint C XYZ\n", ""))
         desk.operate(f"series {ABC}")
         desk.acceptor = Serviced(desk, **flags)
         return desk
@@ -74,6 +77,9 @@ def test_a_list_describes_each_series(serviced):
     (answer,) = desk.ask("A", securities(SecurityListRequestType.SYMBOL, {Tag.SYMBOL: "abc"}))
     tags = Tag.SYMBOL, Tag.CFI_CODE, Tag.MATURITY_DATE, Tag.STRIKE_PRICE, Tag.UNDERLYING_SYMBOL
     assert pick([answer], *tags) == [(ABC, "OPXXXX", "20190621", "12.5", "ABC")]
+    puts = {Tag.SYMBOL: "XYZ", Tag.PUT_OR_CALL: 0, Tag.MATURITY_MONTH_YEAR: "20190621"}
+    answer = desk.ask("A", securities(SecurityListRequestType.SYMBOL, puts))
+    assert pick(answer, Tag.TOT_NO_RELATED_SYM, Tag.SYMBOL) == [("1", P100)]
     desk.ask("A", spread("1", BUY, 1, "1.00"))
     (answer,) = desk.ask("B", securities(SecurityListRequestType.ALL_SECURITIES))
     assert [leg[Tag.LEG_SYMBOL] for leg in entries(answer, Tag.LEG_SYMBOL)] == [C100, C105]
@@ -292,20 +298,15 @@ def test_silence_cancels_all_but_what_is_to_be_kept(serve):
     assert missed(trader) == [("day", ExecType.CANCELED)]
 
 
-def test_an_order_that_was_delayed_past_the_disconnect(serve):
-    Path("bump.py").write_text(
-        "import venuekit as vk\n"
-        "class Bump(vk.Plugin):\n"
-        "    name = 'bump'\n"
-        "    @vk.hook\n"
-        "    def gate(self, command):\n"
-        "        return vk.Delay(vk.duration('1h')) if isinstance(command, vk.NewOrder) else None\n"
-    )
-    Path("setup.vk").write_text(f"venue edgx\nplugins bump.py\n{SETUP}")
-    server = serve("--cancel-on-disconnect")
+@pytest.mark.parametrize("more", [(), ("--keep-gtc",)])
+def test_an_order_that_was_delayed_past_the_disconnect(serve, install, more):
+    install(SlowOrders)
+    Path("setup.vk").write_text(f"plugins slow-orders\n{SETUP}")
+    env = {"PYTHONPATH": os.pathsep.join(["site", str(SUPPORT)])}
+    server = serve("--cancel-on-disconnect", *more, env=env)
     trader = server.logged_on("A")
     trader.ask(order("1", BUY, 1, "1.00"))
     trader.logout()
     server.type("wait 1h")
     server.expect("^wait 1h$")
-    assert missed(trader) == [("1", ExecType.NEW), ("1", ExecType.CANCELED)]
+    assert missed(trader)[-2:] == [("1", ExecType.NEW), ("1", ExecType.CANCELED)]

@@ -20,7 +20,7 @@ BY_TYPE = {
         554 Password  583 ClOrdLinkID  584 MassStatusReqID  600 LegSymbol  602 LegSecurityID
         603 LegSecurityIDSource  608 LegCFICode  609 LegSecurityType  620 LegSecurityDesc
         625 TradingSessionSubID  628 HopCompID  654 LegRefID  762 SecuritySubType
-        790 OrdStatusReqID  925 NewPassword
+        790 OrdStatusReqID  925 NewPassword  1462 TargetPartyID
         7692 RiskReset  7928 PreventMatch  9303 RoutingInst  9370 AuctionId
         9730 TradeLiquidityIndicator  9800 Instructions  9802 AuctionKind
     """,
@@ -35,7 +35,8 @@ BY_TYPE = {
     """,
     "MULTIPLEVALUESTRING": "18 ExecInst  529 OrderRestrictions",
     "BOOLEAN": """
-        43 PossDupFlag  97 PossResend  114 LocateReqd  123 GapFillFlag  141 ResetSeqNumFlag
+        43 PossDupFlag  97 PossResend  114 LocateReqd  121 ForexReq
+        123 GapFillFlag  141 ResetSeqNumFlag
         266 AggregatedBook  325 UnsolicitedIndicator  377 SolicitedFlag  464 TestMessageIndicator
         547 MDImplicitDelete  636 WorkingIndicator  797 CopyMsgIndicator  893 LastFragment
         912 LastRptRequested  1028 ManualOrderIndicator
@@ -52,7 +53,8 @@ BY_TYPE = {
         549 CrossType  550 CrossPrioritization  559 SecurityListRequestType
         560 SecurityRequestResult  563 MultiLegRptTypeReq  565 LegCoveredOrUncovered
         581 AccountType  582 CustOrderCapacity  585 MassStatusReqType  660 AcctIDSource
-        803 PartySubIDType  851 LastLiquidityInd  911 TotNumReports  1358 LegPutOrCall
+        803 PartySubIDType  851 LastLiquidityInd  854 QtyType  911 TotNumReports
+        1358 LegPutOrCall
     """,
     "SEQNUM": """
         7 BeginSeqNo  16 EndSeqNo  34 MsgSeqNum  36 NewSeqNo  45 RefSeqNum
@@ -93,7 +95,7 @@ BY_TYPE = {
     """,
     "MONTHYEAR": "200 MaturityMonthYear  610 LegMaturityMonthYear",
     "DAYOFMONTH": "205 MaturityDay",
-    "CURRENCY": "15 Currency",
+    "CURRENCY": "15 Currency  120 SettlCurrency  556 LegCurrency",
     "EXCHANGE": "30 LastMkt  100 ExDestination  207 SecurityExchange",
 }
 

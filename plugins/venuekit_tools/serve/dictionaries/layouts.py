@@ -19,7 +19,7 @@ BLOCKS = {
     "leg": """
         LegSymbol LegSecurityID LegSecurityIDSource LegCFICode LegSecurityType LegMaturityMonthYear
         LegMaturityDate LegStrikePrice LegContractMultiplier LegSecurityDesc LegRatioQty LegSide
-        LegPutOrCall
+        LegCurrency LegPutOrCall
     """,
     "legs": """
         NoLegs [ leg LegQty LegPositionEffect LegCoveredOrUncovered LegRefID LegPrice LegLastPx ]
@@ -37,11 +37,11 @@ BLOCKS = {
     """,
     "session": "TradingSessionID TradingSessionSubID",
     "sessions": "NoTradingSessions [ session ]",
-    "routing": "PreventMatch RoutingInst DisplayIndicator RiskReset Instructions",
+    "routing": "PreventMatch RoutingInst DisplayIndicator RiskReset TargetPartyID Instructions",
     "terms": """
         HandlInst ExecInst MinQty MaxFloor MaxShow ExDestination OrdType PriceType Price StopPx
         Currency TimeInForce EffectiveTime ExpireDate ExpireTime SettlType SettlDate LocateReqd
-        ComplianceID TransactTime ManualOrderIndicator AuctionId routing
+        SettlCurrency ForexReq QtyType ComplianceID TransactTime ManualOrderIndicator AuctionId routing
     """,
     "position": "OrderQty CashOrderQty capacity PositionEffect CoveredOrUncovered SolicitedFlag",
     "order": """
@@ -100,7 +100,7 @@ APPLICATION = {
         CrossID CrossType ExecID! SecondaryExecID ExecRefID ExecTransType!@4.2 ExecType! OrdStatus!
         WorkingIndicator OrdRejReason ExecRestatementReason instrument underlyings Side! position
         terms LastQty LastPx LastMkt LastCapacity session LeavesQty! CumQty! AvgPx! TradeDate text
-        MultiLegReportingType LegRefID NoLegs [ leg ] LastLiquidityInd CopyMsgIndicator@4.4
+        MultiLegReportingType legs LastLiquidityInd CopyMsgIndicator@4.4
         TradeLiquidityIndicator
     """,
     ("9", "OrderCancelReject"): """

@@ -46,6 +46,6 @@ class CancelOnDisconnect(Witness):
 
     def _goes(self, order: ClientOrder) -> bool:
         if (in_venue := self._site.journalled.venue.exchange.orders.get(order.id)) is None:
-            return False
+            return not self._keep_gtc  # if it is on its way, it is judged again when it arrives
         lasting = in_venue.instructions.get("tif") == "gtc" or "until" in in_venue.instructions
         return not (self._keep_gtc and lasting)

@@ -111,9 +111,10 @@ class MarketData(Witness):
         venue = self._site.journalled.venue
         entries = body.group(Tag.NO_RELATED_SYM, Tag.SYMBOL)
         found: dict[str, None] = {}
-        for name, entry in {entry.series(venue): entry for entry in entries}.items():
+        for entry in {tuple(each.fields): each for each in entries}.values():
             if not (books := named_books(venue, entry)):
-                raise Declined(MDReqRejReason.UNKNOWN_SYMBOL, f"{name} is not listed")
+                problem = f"No such series of {entry.name(Tag.SYMBOL)} is listed"
+                raise Declined(MDReqRejReason.UNKNOWN_SYMBOL, problem)
             found.update((book.symbol, None) for book in books)
         if not found:
             raise Declined(MDReqRejReason.UNKNOWN_SYMBOL, "The request names no series")

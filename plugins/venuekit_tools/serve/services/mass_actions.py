@@ -6,7 +6,7 @@ import venuekit as vk
 from venuekit_plugins.risk.firm_controls import is_committed
 from venuekit_plugins.risk.mass_cancel import LockedOut, MassCancel, MassCancels
 from venuekit_tools.serve.fix.client_orders import ClientOrder
-from venuekit_tools.serve.fix.fields import Body
+from venuekit_tools.serve.fix.fields import Body, Refused
 from venuekit_tools.serve.fix.session.tags import Tag
 from venuekit_tools.serve.fix.session.values import ExecType, MsgType, OrdStatus
 from venuekit_tools.serve.server import say
@@ -26,7 +26,7 @@ _LOCKS_OUT = {"0": False, "N": False, "1": True, "Y": True}
 
 def _cancellable(site: Site, order: ClientOrder) -> bool:
     in_venue = site.journalled.venue.exchange.orders.get(order.id)
-    return in_venue is not None and not is_committed(in_venue)
+    return order.arriving if in_venue is None else not is_committed(in_venue)
 
 
 def cancel_each(site: Site, orders: Iterable[ClientOrder]) -> int:
@@ -62,7 +62,11 @@ class MassActions:
     def _named(self, client: str, body: Body, kind: str) -> list[ClientOrder]:
         venue, orders = self._site.journalled.venue, self._site.gateway.orders.live(client)
         if kind == MassRequestType.SECURITY:
-            if (book := venue.exchange.find(name := body.series(venue))) is None:
+            try:
+                name = body.series(venue)
+            except Refused as refused:
+                raise Declined(MassCancelRejectReason.UNKNOWN_SECURITY, str(refused)) from None
+            if (book := venue.exchange.find(name)) is None:
                 raise Declined(MassCancelRejectReason.UNKNOWN_SECURITY, f"{name} is not listed")
             orders = [order for order in orders if order.series == book.symbol]
         elif kind == MassRequestType.UNDERLYING:

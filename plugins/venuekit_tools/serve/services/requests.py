@@ -1,11 +1,13 @@
 """What the services' requests share: naming series, limits, and being refused."""
 
 import venuekit as vk
-from venuekit_tools.serve.fix.fields import Body
+from venuekit_tools.serve.fix.fields import Body, Refused
 from venuekit_tools.serve.fix.session.ports import Fields
 from venuekit_tools.serve.fix.session.tags import Tag
 
 MOST_SUBSCRIPTIONS = 10_000  # of one client, counting each series of each request
+
+_PART_OF_A_CLASS = {Tag.STRIKE_PRICE, Tag.PUT_OR_CALL, Tag.MATURITY_MONTH_YEAR, Tag.MATURITY_DATE}
 
 
 class Declined(Exception):
@@ -23,7 +25,11 @@ def in_class(venue: vk.Venue, option_class: str) -> list[vk.Book]:
 
 def named_books(venue: vk.Venue, instrument: Body) -> list[vk.Book]:
     """The series that it names or, if there is none, those of the class that it names."""
-    name = instrument.series(venue)
+    try:
+        name = instrument.series(venue)
+    except Refused:  # as an order would be, for naming an option only in part
+        only_root = not instrument.has_any(_PART_OF_A_CLASS)
+        return in_class(venue, instrument.name(Tag.SYMBOL)) if only_root else []
     book = venue.exchange.find(name)
     return [book] if book else in_class(venue, name)
 

@@ -30,6 +30,7 @@ FRAGMENT = 100  # series in one SecurityList
 _OCC = re.compile(r".+(?P<expiry>\d{6})[CP](?P<strike>\d{8})")
 _CFI_CODES = {"call": "OCXXXX", "put": "OPXXXX"}
 _PUT_OR_CALL = {"call": PutOrCall.CALL, "put": PutOrCall.PUT}
+_NARROWING = Tag.MATURITY_MONTH_YEAR, Tag.MATURITY_DATE, Tag.PUT_OR_CALL
 _LIST_TYPES = SecurityListRequestType.SYMBOL, SecurityListRequestType.ALL_SECURITIES
 _DEFINITION_TYPES = (
     SecurityRequestType.IDENTITY_AND_SPECIFICATIONS,
@@ -73,6 +74,15 @@ def _describe(venue: vk.Venue, book: vk.Book, *, fix42: bool = False) -> Fields:
 
 
 def _matching(venue: vk.Venue, body: Body) -> list[vk.Book]:
+    wanted = {(tag, value) for tag, value in body.fields if tag in _NARROWING}
+    if len(month := body.get(Tag.MATURITY_MONTH_YEAR) or "") > len("YYYYMM"):
+        wanted.remove((Tag.MATURITY_MONTH_YEAR, month))
+        wanted.add((Tag.MATURITY_DATE, month))
+    books = _named(venue, body)
+    return [book for book in books if not wanted or wanted.issubset(_describe(venue, book))]
+
+
+def _named(venue: vk.Venue, body: Body) -> list[vk.Book]:
     """A class comes before a series of the same name, since this is a request for a list."""
     if underlying := body.get(Tag.UNDERLYING_SYMBOL):
         return in_class(venue, underlying)

@@ -90,7 +90,7 @@ class TradingStatus(Witness):
     def _states(
         self, body: Body, msg_type: str, client: str, request_id: str
     ) -> dict[str, vk.State]:
-        """None, once the client has been told that its series is unknown."""
+        """Empty, once the client has been told that its series is unknown."""
         if msg_type == MsgType.TRADING_SESSION_STATUS_REQUEST:
             return {_VENUE: self._venue_state()}
         if not (books := named_books(self._site.journalled.venue, body)):
@@ -98,7 +98,6 @@ class TradingStatus(Witness):
                 (Tag.SECURITY_STATUS_REQ_ID, request_id),
                 (Tag.SYMBOL, body.name(Tag.SYMBOL)),
                 (Tag.SECURITY_TRADING_STATUS, SecurityTradingStatus.UNKNOWN),
-                (Tag.TEXT, "unknown-series"),
             ]
             self._send(client, MsgType.SECURITY_STATUS, fields)
         return {book.symbol: book.state for book in books}
@@ -125,6 +124,7 @@ class TradingStatus(Witness):
     def _tell(
         self, client: str, request_id: str, series: str, state: vk.State, unsolicited: str
     ) -> None:
+        fix42 = self._site.acceptor.version(client) == FIX42
         if series == _VENUE:
             msg_type = MsgType.TRADING_SESSION_STATUS
             fields = [
@@ -134,15 +134,14 @@ class TradingStatus(Witness):
             ]
         else:
             msg_type, status = MsgType.SECURITY_STATUS, _SERIES_STATUS[state]
-            if state is vk.State.PREOPEN and self._site.acceptor.version(client) == FIX42:
+            if state is vk.State.PREOPEN and fix42:
                 status = SecurityTradingStatus.NOT_AVAILABLE
             fields = [
                 (Tag.SECURITY_STATUS_REQ_ID, request_id),
                 (Tag.SYMBOL, series),
                 (Tag.SECURITY_TRADING_STATUS, status),
             ]
-        fields += [(Tag.UNSOLICITED_INDICATOR, unsolicited), (Tag.TEXT, state.value)]
-        self._send(client, msg_type, fields)
+        self._send(client, msg_type, [*fields, (Tag.UNSOLICITED_INDICATOR, unsolicited)])
 
     def _send(self, client: str, msg_type: str, fields: Fields) -> None:
         self._site.acceptor.send(client, msg_type, fields, durable=False)
