@@ -137,7 +137,12 @@ class Firms(qf.Application):
 
         legs = (
             {Tag.LEG_SYMBOL: C100, Tag.LEG_RATIO_QTY: 1, Tag.LEG_SIDE: Side.BUY},
-            {Tag.LEG_SYMBOL: C105, Tag.LEG_RATIO_QTY: 1, Tag.LEG_SIDE: Side.SELL, Tag.LEG_REF_ID: "far"},
+            {
+                Tag.LEG_SYMBOL: C105,
+                Tag.LEG_RATIO_QTY: 1,
+                Tag.LEG_SIDE: Side.SELL,
+                Tag.LEG_REF_ID: "far",
+            },
         )
         for name, side in ("A", Side.BUY), ("B", Side.SELL):
             terms = party("spread", side, 3) | limit("XYZ", "1.00")

@@ -41,7 +41,8 @@ BLOCKS = {
     "terms": """
         HandlInst ExecInst MinQty MaxFloor MaxShow ExDestination OrdType PriceType Price StopPx
         Currency TimeInForce EffectiveTime ExpireDate ExpireTime SettlType SettlDate LocateReqd
-        SettlCurrency ForexReq QtyType ComplianceID TransactTime ManualOrderIndicator AuctionId routing
+        SettlCurrency ForexReq QtyType ComplianceID TransactTime ManualOrderIndicator
+        AuctionId routing
     """,
     "position": "OrderQty CashOrderQty capacity PositionEffect CoveredOrUncovered SolicitedFlag",
     "order": """

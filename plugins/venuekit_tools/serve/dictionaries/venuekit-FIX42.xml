@@ -152,6 +152,7 @@
     <field name="LegSecurityDesc" required="N" />
     <field name="LegRatioQty" required="N" />
     <field name="LegSide" required="N" />
+    <field name="LegCurrency" required="N" />
     <field name="LegPutOrCall" required="N" />
     <field name="LegQty" required="N" />
     <field name="LegPositionEffect" required="N" />
@@ -189,6 +190,9 @@
    <field name="SettlmntTyp" required="N" />
    <field name="FutSettDate" required="N" />
    <field name="LocateReqd" required="N" />
+   <field name="SettlCurrency" required="N" />
+   <field name="ForexReq" required="N" />
+   <field name="QtyType" required="N" />
    <field name="ComplianceID" required="N" />
    <field name="TransactTime" required="N" />
    <field name="ManualOrderIndicator" required="N" />
@@ -197,6 +201,7 @@
    <field name="RoutingInst" required="N" />
    <field name="DisplayIndicator" required="N" />
    <field name="RiskReset" required="N" />
+   <field name="TargetPartyID" required="N" />
    <field name="Instructions" required="N" />
    <field name="QuoteID" required="N" />
    <field name="MultiLegRptTypeReq" required="N" />
@@ -281,6 +286,7 @@
     <field name="LegSecurityDesc" required="N" />
     <field name="LegRatioQty" required="N" />
     <field name="LegSide" required="N" />
+    <field name="LegCurrency" required="N" />
     <field name="LegPutOrCall" required="N" />
     <field name="LegQty" required="N" />
     <field name="LegPositionEffect" required="N" />
@@ -318,6 +324,9 @@
    <field name="SettlmntTyp" required="N" />
    <field name="FutSettDate" required="N" />
    <field name="LocateReqd" required="N" />
+   <field name="SettlCurrency" required="N" />
+   <field name="ForexReq" required="N" />
+   <field name="QtyType" required="N" />
    <field name="ComplianceID" required="N" />
    <field name="TransactTime" required="N" />
    <field name="ManualOrderIndicator" required="N" />
@@ -326,6 +335,7 @@
    <field name="RoutingInst" required="N" />
    <field name="DisplayIndicator" required="N" />
    <field name="RiskReset" required="N" />
+   <field name="TargetPartyID" required="N" />
    <field name="Instructions" required="N" />
    <field name="QuoteID" required="N" />
    <field name="MultiLegRptTypeReq" required="N" />
@@ -413,6 +423,7 @@
     <field name="LegSecurityDesc" required="N" />
     <field name="LegRatioQty" required="N" />
     <field name="LegSide" required="N" />
+    <field name="LegCurrency" required="N" />
     <field name="LegPutOrCall" required="N" />
     <field name="LegQty" required="N" />
     <field name="LegPositionEffect" required="N" />
@@ -450,6 +461,9 @@
    <field name="SettlmntTyp" required="N" />
    <field name="FutSettDate" required="N" />
    <field name="LocateReqd" required="N" />
+   <field name="SettlCurrency" required="N" />
+   <field name="ForexReq" required="N" />
+   <field name="QtyType" required="N" />
    <field name="ComplianceID" required="N" />
    <field name="TransactTime" required="N" />
    <field name="ManualOrderIndicator" required="N" />
@@ -458,6 +472,7 @@
    <field name="RoutingInst" required="N" />
    <field name="DisplayIndicator" required="N" />
    <field name="RiskReset" required="N" />
+   <field name="TargetPartyID" required="N" />
    <field name="Instructions" required="N" />
    <field name="QuoteID" required="N" />
    <field name="MultiLegRptTypeReq" required="N" />
@@ -545,6 +560,7 @@
     <field name="LegSecurityDesc" required="N" />
     <field name="LegRatioQty" required="N" />
     <field name="LegSide" required="N" />
+    <field name="LegCurrency" required="N" />
     <field name="LegPutOrCall" required="N" />
     <field name="LegQty" required="N" />
     <field name="LegPositionEffect" required="N" />
@@ -582,6 +598,9 @@
    <field name="SettlmntTyp" required="N" />
    <field name="FutSettDate" required="N" />
    <field name="LocateReqd" required="N" />
+   <field name="SettlCurrency" required="N" />
+   <field name="ForexReq" required="N" />
+   <field name="QtyType" required="N" />
    <field name="ComplianceID" required="N" />
    <field name="TransactTime" required="N" />
    <field name="ManualOrderIndicator" required="N" />
@@ -590,6 +609,7 @@
    <field name="RoutingInst" required="N" />
    <field name="DisplayIndicator" required="N" />
    <field name="RiskReset" required="N" />
+   <field name="TargetPartyID" required="N" />
    <field name="Instructions" required="N" />
    <field name="QuoteID" required="N" />
    <field name="MultiLegRptTypeReq" required="N" />
@@ -661,6 +681,7 @@
     <field name="LegSecurityDesc" required="N" />
     <field name="LegRatioQty" required="N" />
     <field name="LegSide" required="N" />
+    <field name="LegCurrency" required="N" />
     <field name="LegPutOrCall" required="N" />
     <field name="LegQty" required="N" />
     <field name="LegPositionEffect" required="N" />
@@ -832,6 +853,7 @@
     <field name="LegSecurityDesc" required="N" />
     <field name="LegRatioQty" required="N" />
     <field name="LegSide" required="N" />
+    <field name="LegCurrency" required="N" />
     <field name="LegPutOrCall" required="N" />
     <field name="LegQty" required="N" />
     <field name="LegPositionEffect" required="N" />
@@ -862,6 +884,9 @@
    <field name="SettlmntTyp" required="N" />
    <field name="FutSettDate" required="N" />
    <field name="LocateReqd" required="N" />
+   <field name="SettlCurrency" required="N" />
+   <field name="ForexReq" required="N" />
+   <field name="QtyType" required="N" />
    <field name="ComplianceID" required="N" />
    <field name="TransactTime" required="N" />
    <field name="ManualOrderIndicator" required="N" />
@@ -870,6 +895,7 @@
    <field name="RoutingInst" required="N" />
    <field name="DisplayIndicator" required="N" />
    <field name="RiskReset" required="N" />
+   <field name="TargetPartyID" required="N" />
    <field name="Instructions" required="N" />
    <field name="AutoMatch" required="N" />
    <field name="AutoMatchPrice" required="N" />
@@ -973,6 +999,9 @@
    <field name="SettlmntTyp" required="N" />
    <field name="FutSettDate" required="N" />
    <field name="LocateReqd" required="N" />
+   <field name="SettlCurrency" required="N" />
+   <field name="ForexReq" required="N" />
+   <field name="QtyType" required="N" />
    <field name="ComplianceID" required="N" />
    <field name="TransactTime" required="N" />
    <field name="ManualOrderIndicator" required="N" />
@@ -981,6 +1010,7 @@
    <field name="RoutingInst" required="N" />
    <field name="DisplayIndicator" required="N" />
    <field name="RiskReset" required="N" />
+   <field name="TargetPartyID" required="N" />
    <field name="Instructions" required="N" />
    <field name="LastShares" required="N" />
    <field name="LastPx" required="N" />
@@ -996,7 +1026,6 @@
    <field name="EncodedTextLen" required="N" />
    <field name="EncodedText" required="N" />
    <field name="MultiLegReportingType" required="N" />
-   <field name="LegRefID" required="N" />
    <group name="NoLegs" required="N">
     <field name="LegSymbol" required="N" />
     <field name="LegSecurityID" required="N" />
@@ -1010,7 +1039,14 @@
     <field name="LegSecurityDesc" required="N" />
     <field name="LegRatioQty" required="N" />
     <field name="LegSide" required="N" />
+    <field name="LegCurrency" required="N" />
     <field name="LegPutOrCall" required="N" />
+    <field name="LegQty" required="N" />
+    <field name="LegPositionEffect" required="N" />
+    <field name="LegCoveredOrUncovered" required="N" />
+    <field name="LegRefID" required="N" />
+    <field name="LegPrice" required="N" />
+    <field name="LegLastPx" required="N" />
    </group>
    <field name="LastLiquidityInd" required="N" />
    <field name="TradeLiquidityIndicator" required="N" />
@@ -1185,6 +1221,7 @@
    <field name="RoutingInst" required="N" />
    <field name="DisplayIndicator" required="N" />
    <field name="RiskReset" required="N" />
+   <field name="TargetPartyID" required="N" />
    <field name="Instructions" required="N" />
    <group name="NoQuoteSets" required="Y">
     <field name="QuoteSetID" required="Y" />
@@ -1537,6 +1574,7 @@
      <field name="LegSecurityDesc" required="N" />
      <field name="LegRatioQty" required="N" />
      <field name="LegSide" required="N" />
+     <field name="LegCurrency" required="N" />
      <field name="LegPutOrCall" required="N" />
     </group>
    </group>
@@ -1827,6 +1865,8 @@
   <field number="115" name="OnBehalfOfCompID" type="STRING" />
   <field number="116" name="OnBehalfOfSubID" type="STRING" />
   <field number="117" name="QuoteID" type="STRING" />
+  <field number="120" name="SettlCurrency" type="CURRENCY" />
+  <field number="121" name="ForexReq" type="BOOLEAN" />
   <field number="122" name="OrigSendingTime" type="UTCTIMESTAMP" />
   <field number="123" name="GapFillFlag" type="BOOLEAN" />
   <field number="126" name="ExpireTime" type="UTCTIMESTAMP" />
@@ -2019,6 +2059,7 @@
   <field number="553" name="Username" type="STRING" />
   <field number="554" name="Password" type="STRING" />
   <field number="555" name="NoLegs" type="INT" />
+  <field number="556" name="LegCurrency" type="CURRENCY" />
   <field number="559" name="SecurityListRequestType" type="INT" />
   <field number="560" name="SecurityRequestResult" type="INT">
    <value enum="0" description="VALID" />
@@ -2060,12 +2101,14 @@
   <field number="802" name="NoPartySubIDs" type="INT" />
   <field number="803" name="PartySubIDType" type="INT" />
   <field number="851" name="LastLiquidityInd" type="INT" />
+  <field number="854" name="QtyType" type="INT" />
   <field number="893" name="LastFragment" type="BOOLEAN" />
   <field number="911" name="TotNumReports" type="INT" />
   <field number="912" name="LastRptRequested" type="BOOLEAN" />
   <field number="925" name="NewPassword" type="STRING" />
   <field number="1028" name="ManualOrderIndicator" type="BOOLEAN" />
   <field number="1358" name="LegPutOrCall" type="INT" />
+  <field number="1462" name="TargetPartyID" type="STRING" />
   <field number="7692" name="RiskReset" type="STRING" />
   <field number="7697" name="MassCancelLockOut" type="CHAR" />
   <field number="7928" name="PreventMatch" type="STRING" />

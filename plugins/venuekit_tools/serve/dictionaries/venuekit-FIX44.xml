@@ -156,6 +156,7 @@
     <field name="LegSecurityDesc" required="N" />
     <field name="LegRatioQty" required="N" />
     <field name="LegSide" required="N" />
+    <field name="LegCurrency" required="N" />
     <field name="LegPutOrCall" required="N" />
     <field name="LegQty" required="N" />
     <field name="LegPositionEffect" required="N" />
@@ -193,6 +194,9 @@
    <field name="SettlType" required="N" />
    <field name="SettlDate" required="N" />
    <field name="LocateReqd" required="N" />
+   <field name="SettlCurrency" required="N" />
+   <field name="ForexReq" required="N" />
+   <field name="QtyType" required="N" />
    <field name="ComplianceID" required="N" />
    <field name="TransactTime" required="N" />
    <field name="ManualOrderIndicator" required="N" />
@@ -201,6 +205,7 @@
    <field name="RoutingInst" required="N" />
    <field name="DisplayIndicator" required="N" />
    <field name="RiskReset" required="N" />
+   <field name="TargetPartyID" required="N" />
    <field name="Instructions" required="N" />
    <field name="QuoteID" required="N" />
    <field name="MultiLegRptTypeReq" required="N" />
@@ -285,6 +290,7 @@
     <field name="LegSecurityDesc" required="N" />
     <field name="LegRatioQty" required="N" />
     <field name="LegSide" required="N" />
+    <field name="LegCurrency" required="N" />
     <field name="LegPutOrCall" required="N" />
     <field name="LegQty" required="N" />
     <field name="LegPositionEffect" required="N" />
@@ -322,6 +328,9 @@
    <field name="SettlType" required="N" />
    <field name="SettlDate" required="N" />
    <field name="LocateReqd" required="N" />
+   <field name="SettlCurrency" required="N" />
+   <field name="ForexReq" required="N" />
+   <field name="QtyType" required="N" />
    <field name="ComplianceID" required="N" />
    <field name="TransactTime" required="N" />
    <field name="ManualOrderIndicator" required="N" />
@@ -330,6 +339,7 @@
    <field name="RoutingInst" required="N" />
    <field name="DisplayIndicator" required="N" />
    <field name="RiskReset" required="N" />
+   <field name="TargetPartyID" required="N" />
    <field name="Instructions" required="N" />
    <field name="QuoteID" required="N" />
    <field name="MultiLegRptTypeReq" required="N" />
@@ -417,6 +427,7 @@
     <field name="LegSecurityDesc" required="N" />
     <field name="LegRatioQty" required="N" />
     <field name="LegSide" required="N" />
+    <field name="LegCurrency" required="N" />
     <field name="LegPutOrCall" required="N" />
     <field name="LegQty" required="N" />
     <field name="LegPositionEffect" required="N" />
@@ -454,6 +465,9 @@
    <field name="SettlType" required="N" />
    <field name="SettlDate" required="N" />
    <field name="LocateReqd" required="N" />
+   <field name="SettlCurrency" required="N" />
+   <field name="ForexReq" required="N" />
+   <field name="QtyType" required="N" />
    <field name="ComplianceID" required="N" />
    <field name="TransactTime" required="N" />
    <field name="ManualOrderIndicator" required="N" />
@@ -462,6 +476,7 @@
    <field name="RoutingInst" required="N" />
    <field name="DisplayIndicator" required="N" />
    <field name="RiskReset" required="N" />
+   <field name="TargetPartyID" required="N" />
    <field name="Instructions" required="N" />
    <field name="QuoteID" required="N" />
    <field name="MultiLegRptTypeReq" required="N" />
@@ -549,6 +564,7 @@
     <field name="LegSecurityDesc" required="N" />
     <field name="LegRatioQty" required="N" />
     <field name="LegSide" required="N" />
+    <field name="LegCurrency" required="N" />
     <field name="LegPutOrCall" required="N" />
     <field name="LegQty" required="N" />
     <field name="LegPositionEffect" required="N" />
@@ -586,6 +602,9 @@
    <field name="SettlType" required="N" />
    <field name="SettlDate" required="N" />
    <field name="LocateReqd" required="N" />
+   <field name="SettlCurrency" required="N" />
+   <field name="ForexReq" required="N" />
+   <field name="QtyType" required="N" />
    <field name="ComplianceID" required="N" />
    <field name="TransactTime" required="N" />
    <field name="ManualOrderIndicator" required="N" />
@@ -594,6 +613,7 @@
    <field name="RoutingInst" required="N" />
    <field name="DisplayIndicator" required="N" />
    <field name="RiskReset" required="N" />
+   <field name="TargetPartyID" required="N" />
    <field name="Instructions" required="N" />
    <field name="QuoteID" required="N" />
    <field name="MultiLegRptTypeReq" required="N" />
@@ -665,6 +685,7 @@
     <field name="LegSecurityDesc" required="N" />
     <field name="LegRatioQty" required="N" />
     <field name="LegSide" required="N" />
+    <field name="LegCurrency" required="N" />
     <field name="LegPutOrCall" required="N" />
     <field name="LegQty" required="N" />
     <field name="LegPositionEffect" required="N" />
@@ -836,6 +857,7 @@
     <field name="LegSecurityDesc" required="N" />
     <field name="LegRatioQty" required="N" />
     <field name="LegSide" required="N" />
+    <field name="LegCurrency" required="N" />
     <field name="LegPutOrCall" required="N" />
     <field name="LegQty" required="N" />
     <field name="LegPositionEffect" required="N" />
@@ -866,6 +888,9 @@
    <field name="SettlType" required="N" />
    <field name="SettlDate" required="N" />
    <field name="LocateReqd" required="N" />
+   <field name="SettlCurrency" required="N" />
+   <field name="ForexReq" required="N" />
+   <field name="QtyType" required="N" />
    <field name="ComplianceID" required="N" />
    <field name="TransactTime" required="N" />
    <field name="ManualOrderIndicator" required="N" />
@@ -874,6 +899,7 @@
    <field name="RoutingInst" required="N" />
    <field name="DisplayIndicator" required="N" />
    <field name="RiskReset" required="N" />
+   <field name="TargetPartyID" required="N" />
    <field name="Instructions" required="N" />
    <field name="AutoMatch" required="N" />
    <field name="AutoMatchPrice" required="N" />
@@ -976,6 +1002,9 @@
    <field name="SettlType" required="N" />
    <field name="SettlDate" required="N" />
    <field name="LocateReqd" required="N" />
+   <field name="SettlCurrency" required="N" />
+   <field name="ForexReq" required="N" />
+   <field name="QtyType" required="N" />
    <field name="ComplianceID" required="N" />
    <field name="TransactTime" required="N" />
    <field name="ManualOrderIndicator" required="N" />
@@ -984,6 +1013,7 @@
    <field name="RoutingInst" required="N" />
    <field name="DisplayIndicator" required="N" />
    <field name="RiskReset" required="N" />
+   <field name="TargetPartyID" required="N" />
    <field name="Instructions" required="N" />
    <field name="LastQty" required="N" />
    <field name="LastPx" required="N" />
@@ -999,7 +1029,6 @@
    <field name="EncodedTextLen" required="N" />
    <field name="EncodedText" required="N" />
    <field name="MultiLegReportingType" required="N" />
-   <field name="LegRefID" required="N" />
    <group name="NoLegs" required="N">
     <field name="LegSymbol" required="N" />
     <field name="LegSecurityID" required="N" />
@@ -1013,7 +1042,14 @@
     <field name="LegSecurityDesc" required="N" />
     <field name="LegRatioQty" required="N" />
     <field name="LegSide" required="N" />
+    <field name="LegCurrency" required="N" />
     <field name="LegPutOrCall" required="N" />
+    <field name="LegQty" required="N" />
+    <field name="LegPositionEffect" required="N" />
+    <field name="LegCoveredOrUncovered" required="N" />
+    <field name="LegRefID" required="N" />
+    <field name="LegPrice" required="N" />
+    <field name="LegLastPx" required="N" />
    </group>
    <field name="LastLiquidityInd" required="N" />
    <field name="CopyMsgIndicator" required="N" />
@@ -1189,6 +1225,7 @@
    <field name="RoutingInst" required="N" />
    <field name="DisplayIndicator" required="N" />
    <field name="RiskReset" required="N" />
+   <field name="TargetPartyID" required="N" />
    <field name="Instructions" required="N" />
    <group name="NoQuoteSets" required="Y">
     <field name="QuoteSetID" required="Y" />
@@ -1547,6 +1584,7 @@
      <field name="LegSecurityDesc" required="N" />
      <field name="LegRatioQty" required="N" />
      <field name="LegSide" required="N" />
+     <field name="LegCurrency" required="N" />
      <field name="LegPutOrCall" required="N" />
     </group>
    </group>
@@ -1635,6 +1673,7 @@
     <field name="LegSecurityDesc" required="N" />
     <field name="LegRatioQty" required="N" />
     <field name="LegSide" required="N" />
+    <field name="LegCurrency" required="N" />
     <field name="LegPutOrCall" required="N" />
    </group>
    <field name="Currency" required="N" />
@@ -1845,6 +1884,8 @@
   <field number="115" name="OnBehalfOfCompID" type="STRING" />
   <field number="116" name="OnBehalfOfSubID" type="STRING" />
   <field number="117" name="QuoteID" type="STRING" />
+  <field number="120" name="SettlCurrency" type="CURRENCY" />
+  <field number="121" name="ForexReq" type="BOOLEAN" />
   <field number="122" name="OrigSendingTime" type="UTCTIMESTAMP" />
   <field number="123" name="GapFillFlag" type="BOOLEAN" />
   <field number="126" name="ExpireTime" type="UTCTIMESTAMP" />
@@ -2036,6 +2077,7 @@
   <field number="553" name="Username" type="STRING" />
   <field number="554" name="Password" type="STRING" />
   <field number="555" name="NoLegs" type="NUMINGROUP" />
+  <field number="556" name="LegCurrency" type="CURRENCY" />
   <field number="559" name="SecurityListRequestType" type="INT" />
   <field number="560" name="SecurityRequestResult" type="INT">
    <value enum="0" description="VALID" />
@@ -2082,12 +2124,14 @@
   <field number="802" name="NoPartySubIDs" type="NUMINGROUP" />
   <field number="803" name="PartySubIDType" type="INT" />
   <field number="851" name="LastLiquidityInd" type="INT" />
+  <field number="854" name="QtyType" type="INT" />
   <field number="893" name="LastFragment" type="BOOLEAN" />
   <field number="911" name="TotNumReports" type="INT" />
   <field number="912" name="LastRptRequested" type="BOOLEAN" />
   <field number="925" name="NewPassword" type="STRING" />
   <field number="1028" name="ManualOrderIndicator" type="BOOLEAN" />
   <field number="1358" name="LegPutOrCall" type="INT" />
+  <field number="1462" name="TargetPartyID" type="STRING" />
   <field number="7692" name="RiskReset" type="STRING" />
   <field number="7697" name="MassCancelLockOut" type="CHAR" />
   <field number="7928" name="PreventMatch" type="STRING" />

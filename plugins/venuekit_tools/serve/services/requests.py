@@ -1,5 +1,7 @@
 """What the services' requests share: naming series, limits, and being refused."""
 
+from contextlib import suppress
+
 import venuekit as vk
 from venuekit_tools.serve.fix.fields import Body, Refused
 from venuekit_tools.serve.fix.session.ports import Fields
@@ -25,13 +27,12 @@ def in_class(venue: vk.Venue, option_class: str) -> list[vk.Book]:
 
 def named_books(venue: vk.Venue, instrument: Body) -> list[vk.Book]:
     """The series that it names or, if there is none, those of the class that it names."""
-    try:
-        name = instrument.series(venue)
-    except Refused:  # as an order would be, for naming an option only in part
-        only_root = not instrument.has_any(_PART_OF_A_CLASS)
-        return in_class(venue, instrument.name(Tag.SYMBOL)) if only_root else []
-    book = venue.exchange.find(name)
-    return [book] if book else in_class(venue, name)
+    with suppress(Refused):  # as an order would be, for naming an option only in part
+        if book := venue.exchange.find(instrument.series(venue)):
+            return [book]
+    if instrument.has_any(_PART_OF_A_CLASS):
+        return []
+    return in_class(venue, instrument.name(Tag.SYMBOL))
 
 
 def business_reject(request: Body, msg_type: str, request_id: str, why: Declined) -> Fields:

@@ -49,10 +49,11 @@ def _describe(venue: vk.Venue, book: vk.Book, *, fix42: bool = False) -> Fields:
     """In the standard's order, which matters within a group. An empty value is not sent."""
     occ, legs = _OCC.fullmatch(book.symbol), _legs(venue, book)
     expiry = f"20{occ['expiry']}" if occ else ""
+    multileg = "" if fix42 else SecurityType.MULTILEG
     fields = [
         (Tag.SYMBOL, book.symbol),
         (Tag.CFI_CODE, "" if fix42 else _CFI_CODES.get(book.kind or "", "")),
-        (Tag.SECURITY_TYPE, SecurityType.MULTILEG if legs else SecurityType.OPTION),
+        (Tag.SECURITY_TYPE, multileg if legs else SecurityType.OPTION),
         (Tag.MATURITY_MONTH_YEAR, expiry[:6]),
         (Tag.MATURITY_DAY, expiry[6:]) if fix42 else (Tag.MATURITY_DATE, expiry),
         (Tag.PUT_OR_CALL, _PUT_OR_CALL.get(book.kind or "", "")),
