@@ -1,5 +1,6 @@
 """Plays a flow a slice at a time, as it is told to. It uses only what release 0.1 has."""
 
+import gc
 import sys
 import time
 from collections import deque
@@ -20,6 +21,7 @@ def main(name: str, script: str | None = None) -> None:
     else:
         case = next(vk.read_scripts(Path(script).read_text("utf-8").splitlines()))
         items = list(case.commands(vk.Venue.load(name)))
+    gc.freeze()  # the flow is ours, and the venue should not pay to collect it
     print(len(items), flush=True)
     play: Callable[[vk.Venue, list], object] = engines.play if script is None else _apply_each
     size = -(-len(items) // SLICES)

@@ -75,15 +75,16 @@ class Binding:
             watchers = (plugin.name,)
         elif scope == _UNSCOPED:
             carrying = tuple(instruction.name for instruction in plugin.instructions)
-        if scope.always and name == "settle":
+        if (scope.always or scope.kind) and name == "settle":
             raise InputError(f"plugin {plugin.name}: settle is only for books that are watched")
-        if scope.always or name in FOR_EVERY_BOOK or not (carrying or watchers or scope.capacity):
+        asked = {"instruction": carrying, "watch": watchers}
+        asked |= {"capacity": scope.capacity, "kind": scope.kind}
+        if scope.always or name in FOR_EVERY_BOOK or not any(asked.values()):
             return BoundHook(plugin.name, name, call, None)
         for capacity in set(scope.capacity) - set(Capacity):
             raise InputError(
                 f"plugin {plugin.name}: {unknown('capacity', capacity, map(str, Capacity))}"
             )
-        asked = {"instruction": carrying, "watch": watchers, "capacity": scope.capacity}
         bits = {self._bit(kind, each) for kind, names in asked.items() for each in names}
         return BoundHook(plugin.name, name, call, sum(bits))
 

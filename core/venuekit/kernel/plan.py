@@ -118,13 +118,15 @@ class Plan:
 
     def add(self, step: Fill | Cut) -> None:
         """Add a step as stated. No hook screens it, but it must fit the orders' terms."""
+        qty, price = index(step.qty), index(step.price) if isinstance(step, Fill) else None
         for order in _parties(step):
-            used = self._used[order] = self._used.get(order, 0) + index(step.qty)
-            if step.qty < 1 or used > order.open:
-                raise ValueError(f"{step.qty} is not a size that {order.id} has open")
-            if isinstance(step, Fill) and not order.side.reaches(order.limit, index(step.price)):
+            used = self._used[order] = self._used.get(order, 0) + qty
+            if qty < 1 or used > order.open:
+                raise ValueError(f"{qty} is not a size that {order.id} has open")
+            if price is not None and not order.side.reaches(order.limit, price):
                 raise ValueError(f"the price is beyond the limit of {order.id}")
-            self._has_min_fill |= bool(order.min_fill)
+            if order.min_fill:
+                self._has_min_fill = True
         self.steps.append(step)
 
     def set_aside(self, order: Order, qty: int) -> None:
@@ -266,9 +268,9 @@ class Plan:
         """Allocate one queue. If an order may not have its share, start again without it."""
         tier, steps = queue.tier, self.steps
         offers = {o: qty for o in orders if (qty := self.offered(o, tier))}
-        while self.left(order):
+        while left := self.left(order):
             start, cut = len(steps), False
-            for resting, qty, rules in allocate(order, offers, self.left(order), tier).shares:
+            for resting, qty, rules in allocate(order, offers, left, tier).shares:
                 if cut and not (qty := min(qty, self.left(order), self.offered(resting, tier))):
                     continue
                 before, why = len(steps), rules + _priority_rules(resting, tier)
@@ -280,8 +282,9 @@ class Plan:
                     offers = {o: qty for o in offers if (qty := self.offered(o, tier))}
                     continue
                 if self.left(order):
-                    for passed in filter(self.left, offers):
-                        self.cite(*passed.why("min_trade"))
+                    for passed in offers:
+                        if passed._causes and self.left(passed):
+                            self.cite(*passed.why("min_trade"))
                 return
             if self.left(order):
                 prevented = steps[before:]

@@ -35,7 +35,11 @@ class Side(IntEnum):
 
     def tightest(self, *prices: Price | None) -> Price | None:
         """The least aggressive of these prices, leaving out any None."""
-        return self.opposite.best(*prices)
+        tightest = None
+        for price in prices:
+            if tightest is None or (price is not None and self * (price - tightest) < 0):
+                tightest = price
+        return tightest
 
 
 Side.BUY.opposite, Side.SELL.opposite = Side.SELL, Side.BUY

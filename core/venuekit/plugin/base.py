@@ -100,6 +100,7 @@ class Scope:
     capacity: tuple[str, ...]
     watched: bool
     watched_by: tuple[str, ...]
+    kind: tuple[str, ...] = ()
 
 
 def _names(names: str | Iterable[str]) -> tuple[str, ...]:
@@ -116,6 +117,7 @@ def hook(
     capacity: str | Iterable[str] = ...,
     watched: bool = ...,
     watched_by: str | Iterable[str] = ...,
+    kind: str | Iterable[str] = ...,
 ) -> Callable[[F], F]: ...
 def hook(
     method: F | None = None,
@@ -126,17 +128,19 @@ def hook(
     capacity: str | Iterable[str] = (),
     watched: bool = False,
     watched_by: str | Iterable[str] = (),
+    kind: str | Iterable[str] = (),
 ) -> F | Callable[[F], F]:
     """Mark a method as the hook of the same name.
 
     Alone, it is called for orders that carry one of the plugin's instructions, or for every order
     if the plugin has none. The keywords replace that with any of: every order; orders `carrying`
     these instructions; orders of this `capacity`; orders in a book that this plugin has `watched`,
-    or that is `watched_by` another.
+    or that is `watched_by` another; orders in a series of this `kind`, such as "strategy".
     """
 
     def mark(function: F) -> F:
-        scope = Scope(always, _names(carrying), _names(capacity), watched, _names(watched_by))
+        of_books = watched, _names(watched_by), _names(kind)
+        scope = Scope(always, _names(carrying), _names(capacity), *of_books)
         function.venuekit_scope = scope  # type: ignore[attr-defined]
         return _hookimpl(function)
 

@@ -1,7 +1,7 @@
 """A plugin's own index of resting orders, so that it can find those to move without a scan."""
 
 from bisect import bisect_left, insort
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from operator import itemgetter
 
 from venuekit.kernel.book import Book
@@ -41,9 +41,9 @@ class PriceIndex:
         """Is any order of this book in the index?"""
         return book in self._books
 
-    def sides(self, book: Book) -> tuple[Side, ...]:
-        """The sides of this book that have an order in the index, in no fixed order."""
-        return tuple(self._books.get(book, ()))
+    def sides(self, book: Book) -> Iterable[Side]:
+        """The sides of this book that have an order here. Change nothing while you go over them."""
+        return self._books.get(book, ())
 
     def best(self, book: Book, side: Side) -> Price | None:
         keys = self._side(book, side)

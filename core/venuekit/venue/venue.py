@@ -227,7 +227,9 @@ class Venue:
             symbol, option_class, series.ticks, self._wiring(option_class),
             kind, series.multiplier, series.close, State(series.state),
         )  # fmt: skip
-        book._tags = self._wiring(option_class).always
+        book._tags = self._wiring(option_class).always | self._binding.bits.get(
+            ("kind", kind or ""), 0
+        )
         if book.is_strategy and (lister := self._lister()) is not None:
             self._listed_by[book] = lister
         self.announce(feed.Status(self.exchange.now, symbol, book.state))

@@ -135,7 +135,7 @@ class ComplexAuction(Auctioneer[CoaSettings]):
         both = "coa" in order.instructions and "no-coa" in order.instructions
         return vk.Refusal("coa-conflict", "COA-1") if both else None
 
-    @vk.hook(watched_by="complex")
+    @vk.hook(kind="strategy")
     def intercept(self, order: vk.Order) -> Coa | vk.Refusal | None:
         strategy = self.complex.strategy(order.book)
         if strategy is None or order.noted(self.name):

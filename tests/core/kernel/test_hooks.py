@@ -98,3 +98,16 @@ def test_each_venue_has_its_own_plugin_instances():
     used, fresh = listed(Subsets), listed(Subsets)
     play(used, "buy A 1@1", "cancel A")
     assert (used.plugin(Subsets).calls, fresh.plugin(Subsets).calls) == (["lift"], [])
+
+
+def test_a_hook_may_be_for_one_kind_of_series():
+    class NoPuts(vk.Plugin):
+        name = "no-puts"
+
+        @vk.hook(kind="put")
+        def admit(self, order):
+            return vk.Refusal("disabled")
+
+    venue = vk.Venue.of(NoPuts)
+    events = venue.run("series C kind=call\nseries P kind=put\nbuy A 1@1\nbuy B 1@1 series=P")
+    assert list(map(vk.to_text, events)) == ["accepted A", "rested A 1@1.00", "rejected B disabled"]

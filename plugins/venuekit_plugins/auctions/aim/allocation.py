@@ -87,12 +87,15 @@ class Allocator:
         )
 
     def initiator(self, price: vk.Price, qty: int, step: str) -> None:
+        if not qty:
+            return
         sizes = {part: self.plan.left(part) for part in self.auction.parts}
         for part, share in vk.apportion(min(qty, self.left), sizes).items():
             self._trade(part, share, price, step)
 
     def _customers(self, level: Level, offers: Offers, step: str) -> None:
-        self._by_time(level, offers, list(filter(_is_customer, offers)), self.left, step)
+        if customers := list(filter(_is_customer, offers)):
+            self._by_time(level, offers, customers, self.left, step)
 
     def _reserve(self, level: Level, rule: str) -> None:
         self._customers(level, level.reserve, f"{rule}:customer-reserve")
@@ -105,6 +108,8 @@ class Allocator:
             for order in level.shown:
                 if order.firm in sizes:
                     firms.setdefault(order.firm, []).append(order)
+        if not firms:
+            return
         claims = {
             firm: min(sizes[str(firm)], self._size(level.shown, firms[firm])) for firm in firms
         }
@@ -113,6 +118,8 @@ class Allocator:
 
     def _pro_rata(self, level: Level, offers: Offers, step: str) -> None:
         """AIM-7: a firm's responses count as one."""
+        if not (offers and self.left):
+            return
         holders: dict[Hashable, list[vk.Order]] = {}
         for order in offers:
             holders.setdefault(order if order.resting else order.firm, []).append(order)
@@ -181,7 +188,7 @@ class Allocator:
             price = own if cap is None else side.best(own, side.tightest(cap, shown_at))
             if price is None or not side.reaches(auction.stop, price):
                 continue
-            level = levels.setdefault(price, Level(price))
+            level = levels.get(price) or levels.setdefault(price, Level(price))
             if not order.resting:  # AIM-7: capped at the agency order's size
                 key = order.firm, price, _is_customer(order)
                 level.shown[order] = min(order.open, free := room.get(key, auction.aim.qty))

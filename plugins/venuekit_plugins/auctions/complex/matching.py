@@ -138,7 +138,7 @@ class Match:
 
     def _leg_in(self, limit: vk.Price | None, *, customers_only: bool = False) -> None:
         """CPX-4: take lot after lot from the legs."""
-        while (left := self.plan.left(self.order)) and (lot := self._next_lot()) is not None:
+        while (left := self.plan.left(self.order)) and (lot := self._next_lot(limit)) is not None:
             units = min(left, lot.for_customers if customers_only else lot.units)
             step = "CPX-3:customers-in-the-legs" if lot.for_customers else "CPX-3:legs"
             if not (units and self.side.reaches(limit, lot.net)):
@@ -165,8 +165,10 @@ class Match:
         plan.undo(start)
         return False
 
-    def _next_lot(self) -> Lot | None:
+    def _next_lot(self, limit: vk.Price | None) -> Lot | None:
         """All that each leg's best price can fill; or else one unit, over several prices."""
+        if not self.side.reaches(limit, self.strategy.best_net(self.side)):
+            return None  # no lot is better than that
         lot = Lot(vk.WHOLE, 0, 0, [])
         for leg in self.strategy.legs:
             size = needed = abs(leg.ratio)
@@ -186,24 +188,24 @@ class Match:
         """Each price that a leg may trade at, with what all, and what customers, offer there."""
         taker = stand_in(self.order, leg, 1)
         contracts = self.plan.left(self.order) * abs(leg.ratio)
-        furthest, queues = vk.reach(taker)[0], leg.book.sides[-taker.side].queues()
-        for price, tiers in groupby(queues, key=lambda queue: queue.price):
-            if not taker.side.reaches(furthest, price):
-                return
-            qty = customers = 0
-            is_last = False
-            for queue in tiers:
-                for order in queue.orders:
-                    if not _divisible(order):  # CPX-4: it may not go past one that it could fill
-                        is_last |= 0 < min(order.min_trade, self.plan.left(order)) <= contracts
-                        continue
-                    qty += (offered := self.plan.offered(order, queue.tier))
-                    if _is_customer(order) and queue.tier is _DISPLAYED:
-                        customers += offered
-            if qty:
-                yield price, qty, customers
-            if is_last:
-                return
+        furthest, side, plan = vk.reach(taker)[0], taker.side, self.plan
+        price, qty, customers, is_last = 0, 0, 0, False
+        for queue in leg.book.sides[-side].queues():
+            if queue.price != price:
+                if qty:
+                    yield price, qty, customers
+                if is_last or not side.reaches(furthest, queue.price):
+                    return
+                price, qty, customers = queue.price, 0, 0
+            for order in queue.orders:
+                if order.min_trade:  # CPX-4: it may not go past one that it could fill
+                    is_last |= 0 < min(order.min_trade, plan.left(order)) <= contracts
+                    continue
+                qty += (offered := plan.offered(order, queue.tier))
+                if order.capacity == _CUSTOMER and queue.tier is _DISPLAYED:
+                    customers += offered
+        if qty:
+            yield price, qty, customers
 
 
 def stand_in(order: vk.Order, leg: Leg, units: int) -> vk.Order:

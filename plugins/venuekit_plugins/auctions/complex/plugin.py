@@ -10,7 +10,7 @@ import venuekit as vk
 from venuekit_plugins.auctions.complex.command import FORM, DefineStrategy
 from venuekit_plugins.auctions.complex.invariants import LegsAddUp
 from venuekit_plugins.auctions.complex.matching import Match
-from venuekit_plugins.auctions.complex.prospects import best_net, could_trade
+from venuekit_plugins.auctions.complex.prospects import could_trade
 from venuekit_plugins.auctions.complex.rules import RULES
 from venuekit_plugins.auctions.complex.strategy import Leg, Strategy
 
@@ -96,19 +96,19 @@ class ComplexOrders(vk.Plugin):
             command = evolve(command, side=command.side.opposite, price=price, instructions=words)
         return evolve(command, series=strategy.book.symbol)  # type: ignore[call-arg]
 
-    @vk.hook(watched=True)
+    @vk.hook(kind="strategy")
     def intercept(self, order: vk.Order) -> vk.Refusal | None:
         if order.min_trade and order.book in self._strategies:
             return vk.Refusal("complex-aon", "CPX-4")
         return None
 
-    @vk.hook(watched=True)
+    @vk.hook(kind="strategy")
     def match(self, order: vk.Order, plan: vk.Plan) -> bool:
         if (strategy := self._strategies.get(order.book)) is not None:
             Match(strategy, order, plan).run(order.price if order.resting else vk.reach(order)[0])
         return strategy is not None
 
-    @vk.hook(watched=True)
+    @vk.hook(kind="strategy")
     def remainder(self, order: vk.Order) -> vk.Rest | vk.Refusal | None:
         """It rests at its limit, even against an order with which it has no leg prices."""
         strategy = self._strategies.get(order.book)
@@ -121,7 +121,7 @@ class ComplexOrders(vk.Plugin):
             return vk.Refusal("would-leg", order.why("may_take"))
         return None
 
-    @vk.hook(watched=True)
+    @vk.hook(kind="strategy")
     def rest(self, order: vk.Order) -> None:
         if (strategy := self._strategies.get(order.book)) is not None:
             for leg in strategy.legs:
@@ -193,7 +193,7 @@ class ComplexOrders(vk.Plugin):
 
     def _marketable(self, strategy: Strategy, side: vk.Side) -> list[vk.Order]:
         """The resting orders that reach the contra book, or the legs' best ranked prices."""
-        contra = side.tightest(best_net(strategy, side), strategy.book.sides[-side].best)
+        contra = side.tightest(strategy.best_net(side), strategy.book.sides[-side].best)
         return list(takewhile(lambda o: side.reaches(o.price, contra), strategy.book.sides[side]))
 
     def _legs(self, command: DefineStrategy) -> tuple[Leg, ...] | vk.Refusal:

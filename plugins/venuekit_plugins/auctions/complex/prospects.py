@@ -8,22 +8,12 @@ from venuekit_plugins.auctions.complex.matching import stand_in
 from venuekit_plugins.auctions.complex.strategy import Strategy
 
 
-def best_net(strategy: Strategy, side: vk.Side) -> vk.Price | None:
-    """What the legs' best ranked prices come to, for an order on this side."""
-    net = 0
-    for ratio, ladder in strategy.facing[side]:
-        if not ladder.best:
-            return None
-        net += ratio * ladder.best
-    return net
-
-
 def could_trade(strategy: Strategy) -> bool:
     bids, offers = strategy.book.sides[1], strategy.book.sides[-1]
     if bids.best is not None and offers.best is not None and bids.best >= offers.best:
         return True
     for ours in bids, offers:
-        if ours.best is None or (net := best_net(strategy, ours.side)) is None:
+        if ours.best is None or (net := strategy.best_net(ours.side)) is None:
             continue
         if ours.side * (ours.best - net) >= 0 and _any_could_leg(strategy, ours, net):
             return True

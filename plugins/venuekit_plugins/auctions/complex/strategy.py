@@ -35,6 +35,15 @@ class Strategy:
     def trading(self) -> bool:
         return all(leg.book.state is _OPEN for leg in self.legs)
 
+    def best_net(self, side: vk.Side) -> vk.Price | None:
+        """What the legs' best ranked prices come to, for an order on this side."""
+        net = 0
+        for ratio, ladder in self.facing[side]:
+            if not ladder.best:
+                return None
+            net += ratio * ladder.best
+        return net
+
     def synthetic(self, side: vk.Side, joining: vk.Order | None = None) -> vk.Price | None:
         """The synthetic bid, or offer; with `joining`, as it will be once that order rests."""
         net = 0
