@@ -287,6 +287,13 @@ def test_a_qcc_trades_at_once_or_is_rejected(full):
     assert pick(answer, Tag.TEXT) == ["qcc-too-small"] * 2
 
 
+def test_standard_fix_42_has_no_cross_id(full):
+    full.versions["A"] = "FIX.4.2"
+    qcc = cross("1", "2", 1000, "1.00", {Tag.CROSS_TYPE: 2})
+    assert set(pick(full.ask("A", qcc), Tag.CROSS_ID)) == {"X"}
+    assert set(pick(full.ask("A", cross("3", "4", 5, "1.00")), Tag.CROSS_ID)) == {None}
+
+
 def test_a_directed_order(full):
     for client in "BC":
         full.ask(client, order("1", SELL, 10, "1.00", {Tag.CAPACITY: "M"}))

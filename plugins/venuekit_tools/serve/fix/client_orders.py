@@ -55,6 +55,7 @@ class ClientOrder:
     decremented: int = 0  # and has taken this much
     arriving: bool = False  # a gate is delaying it
     overtaken: bool = False  # its pending change reached the venue first, and must be sent again
+    cboe_cross: bool = False  # a QCC, or in Cboe's layout
     serial: int = 1  # among the quotes that have had this id
     leg_references: dict[str, str] = field(factory=dict)  # by series
     leg_fills: dict[str, list[int]] = field(factory=dict)  # quantity and value, by series

@@ -28,6 +28,7 @@ class Party(NamedTuple):
     side: Body
     qty: int
     fields: Body
+    in_cboes_layout: bool = False
 
 
 def parties(body: Body) -> list[Party]:
@@ -52,12 +53,18 @@ def _contra_parties(side: Body, agency_qty: int) -> list[Party]:
         return [Party(side.name(Tag.CL_ORD_ID), side, qty, side)]
     first = entries[0]
     inside = first if len(entries) > 1 else first.before(Tag.ALLOC_QTY)
-    is_cboes = first.fields[0][0] != Tag.ALLOC_ACCOUNT or inside.get(Tag.CL_ORD_ID)
+    is_cboes = first.fields[0][0] != Tag.ALLOC_ACCOUNT or bool(inside.get(Tag.CL_ORD_ID))
     # In the standard layout the side's own fields may follow its allocations.
     shared = side.before(Tag.NO_ALLOCS) if is_cboes else side
     name = Tag.CL_ORD_ID if is_cboes else Tag.ALLOC_ACCOUNT
     return [
-        Party(each.name(name), side, each.qty(Tag.ALLOC_QTY), Body([*each.fields, *shared.fields]))
+        Party(
+            each.name(name),
+            side,
+            each.qty(Tag.ALLOC_QTY),
+            Body([*each.fields, *shared.fields]),
+            is_cboes,
+        )
         for each in entries
     ]
 
@@ -105,7 +112,7 @@ def cross(reader: Translator) -> Steps:
         for order, each in zip(orders, everyone, strict=True)
     ]
     for order, party, capacity in zip(known, everyone, [aim.capacity, *capacities], strict=True):
-        order.capacity = str(capacity)
+        order.capacity, order.cboe_cross = str(capacity), is_qcc or contras[0].in_cboes_layout
         sized = len(contras) == 1 and party.fields.get(Tag.ORDER_QTY)
         if sized and party.fields.qty(Tag.ORDER_QTY) != party.qty:
             raise Refused("bad-quantity", "38 and 80 differ")

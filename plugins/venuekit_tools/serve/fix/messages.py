@@ -147,6 +147,8 @@ class Messages:
             fields |= extra
         if self.sender.version(order.client) == FIX42:
             fields |= _fix42_fields(order, exec_type)
+            if not order.cboe_cross:  # the standard 4.2 dictionary would refuse the report
+                fields.pop(Tag.CROSS_ID, None)
         self._send(order.client, MsgType.EXECUTION_REPORT, list(fields.items()))
 
     def rejection(

@@ -5,17 +5,18 @@ from contextlib import suppress
 import venuekit as vk
 from venuekit_tools.serve.fix import crosses
 from venuekit_tools.serve.fix.client_orders import ClientOrder
-from venuekit_tools.serve.fix.fields import OTHER_ORD_TYPES, OTHER_SIDES, Body
+from venuekit_tools.serve.fix.fields import OTHER_SIDES, Body
 from venuekit_tools.serve.fix.messages import Messages
 from venuekit_tools.serve.fix.series import NO_SYMBOL
 from venuekit_tools.serve.fix.session.ports import Reject
 from venuekit_tools.serve.fix.session.tags import Tag
 from venuekit_tools.serve.fix.session.values import MsgType, OrdType, QuoteStatus
 
+# The values to repeat. But for some sides, they are those that both versions of FIX have.
 _LETTERS = {
     Tag.SIDE: set("12" + OTHER_SIDES),
-    Tag.ORD_TYPE: set("1234" + OTHER_ORD_TYPES),
-    Tag.TIME_IN_FORCE: set("01234567"),
+    Tag.ORD_TYPE: set("12346789DEGIP"),
+    Tag.TIME_IN_FORCE: set("0123456"),
     Tag.POSITION_EFFECT: set("OC"),
 }
 
@@ -24,9 +25,11 @@ def reject(messages: Messages, client: str, body: Body, kind: str, reason: str) 
     if kind == MsgType.MASS_QUOTE:
         messages.quote_status(client, body.name(Tag.QUOTE_ID), QuoteStatus.REJECTED, reason)
     elif kind == MsgType.NEW_ORDER_CROSS:
-        for party in crosses.parties(body):
+        parties = crosses.parties(body)
+        is_cboes = body.get(Tag.CROSS_TYPE) == "2" or parties[1].in_cboes_layout
+        for party in parties:
             order, sent = as_sent(client, party.name, body, party.fields)
-            order.qty = party.qty
+            order.qty, order.cboe_cross = party.qty, is_cboes
             messages.rejection(order, reason, extra=sent)
     else:
         order, sent = as_sent(client, body.name(Tag.CL_ORD_ID), body, body)
