@@ -79,6 +79,35 @@ def many_strategies(size: int) -> Trial:
     return _repeating(_venue(*series, *strategies), "buy A 1@1.00\nsell Z 1@1.00", 300, vk.Traded)
 
 
+def resting_complex(size: int) -> Trial:
+    """They are all in one strategy, and none can trade."""
+    legs = "series ABC class=XYZ", "strategy S +1:XYZ -1:ABC", "buy L 1@0.50 series=ABC"
+    orders = (f"buy B{n} 1@-{_price(100 + n % 500)} series=S no-coa" for n in range(size))
+    return _repeating(_venue(*legs, *orders), "sell Z 1@1.00\nbuy A 1@1.00", 300, vk.Traded)
+
+
+def strategies_on_a_leg(size: int) -> Trial:
+    """Each has an order resting, and the series that trades is a leg of them all."""
+    series = (f"series S{n} class=XYZ\nbuy L{n} 1@0.50 series=S{n}" for n in range(size))
+    strategies = (
+        f"strategy T{n} +1:XYZ -1:S{n}\nbuy B{n} 1@-5.00 series=T{n} no-coa" for n in range(size)
+    )
+    return _repeating(_venue(*series, *strategies), "sell Z 1@1.00\nbuy A 1@1.00", 50, vk.Traded)
+
+
+def subscribers(size: int) -> Trial:
+    venue = _venue()
+    for _ in range(size):
+        venue.subscribe(deque[vk.feed.Message](maxlen=1).append)
+    return _repeating(venue, "sell Z 1@1.00\nbuy A 1@1.00", 200, vk.Traded)
+
+
+def own_mass_cancel(size: int) -> Trial:
+    own = (f"buy F{n} 1@{_price(100 + n % 500)} firm=F" for n in range(size))
+    venue = _venue(plugins=("mass-cancel",))
+    return _repeating(venue, "\n".join([*own, "mass-cancel F"]), 1, vk.Cancelled)
+
+
 def waiting_stops(size: int) -> Trial:
     stops = (f"buy W{n} 1@market stop={_price(101 + n % 500)}" for n in range(size))
     script = "sell Z 2@1.00\nbuy B 1@market stop=1.00\nbuy A 1@1.00"
@@ -124,6 +153,10 @@ _TRIALS = (
     ("an away quote that moves one order, against book depth", away_quote, 1_000, 10_000, 1),
     ("an order, against the number of series", many_series, 1_000, 10_000, 1),
     ("an order, against the number of strategies", many_strategies, 300, 3_000, 1),
+    ("an order in a leg, against complex orders resting", resting_complex, 1_000, 10_000, 1),
+    ("an order in a leg, against strategies with orders on it", strategies_on_a_leg, 30, 300, 10),
+    ("an order, against subscribers to the feed", subscribers, 100, 1_000, 10),
+    ("a firm's orders and their mass cancel, against how many", own_mass_cancel, 1_000, 10_000, 10),
     ("a trade that elects one stop, against stops waiting", waiting_stops, 1_000, 10_000, 1),
     ("an order, against all-or-none orders that it cannot fill", unfillable, 200, 2_000, 10),
     ("pro rata, against orders at the price", pro_rata, 200, 2_000, 10),

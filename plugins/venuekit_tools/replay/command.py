@@ -42,7 +42,7 @@ def _print(results: Sequence[Result], as_json: bool, rules: bool) -> None:
     "columns",
     multiple=True,
     metavar="HEADING=MEANING",
-    help="Say what a column of an order file holds.",
+    help="Say what a column of an order file holds, or as HEADING:VALUE=WORD what a value means.",
 )
 @click.option("--tick", metavar="PRICE", help="The tick size of an order file's series.")
 @click.option(

@@ -56,11 +56,11 @@ def test_clients_of_both_versions_trade_and_a_timer_fires_unprompted(serve):
         ExecType.FILL,
     ]
     assert pick(new.sync(), Tag.EXEC_TYPE) == [ExecType.TRADE]
-    answer = new.ask(order("2", 7, 5, "1.00"))
+    answer = new.ask(order("2", "?", 5, "1.00"))
     assert pick(answer, Tag.MSG_TYPE, Tag.REF_TAG_ID, Tag.SESSION_REJECT_REASON) == [
         (MsgType.REJECT, str(Tag.SIDE), str(Reason.WRONG_VALUE))
     ]
-    answer = new.ask((OtherMsgType.MARKET_DATA_REQUEST, [(OtherTag.MD_REQ_ID, "1")]))
+    answer = new.ask((OtherMsgType.TRADE_CAPTURE_REPORT, [(OtherTag.TRADE_REPORT_ID, "1")]))
     assert pick(answer, Tag.MSG_TYPE, Tag.BUSINESS_REJECT_REASON) == [
         (MsgType.BUSINESS_MESSAGE_REJECT, BusinessRejectReason.UNSUPPORTED_MESSAGE_TYPE)
     ]

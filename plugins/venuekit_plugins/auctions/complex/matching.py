@@ -167,7 +167,7 @@ class Match:
 
     def _next_lot(self, limit: vk.Price | None) -> Lot | None:
         """All that each leg's best price can fill; or else one unit, over several prices."""
-        if not self.side.reaches(limit, self.strategy.best_net(self.side)):
+        if not self.side.reaches(limit, self.strategy._best_net(self.side)):
             return None  # no lot is better than that
         lot = Lot(vk.WHOLE, 0, 0, [])
         for leg in self.strategy.legs:

@@ -193,7 +193,7 @@ class ComplexOrders(vk.Plugin):
 
     def _marketable(self, strategy: Strategy, side: vk.Side) -> list[vk.Order]:
         """The resting orders that reach the contra book, or the legs' best ranked prices."""
-        contra = side.tightest(strategy.best_net(side), strategy.book.sides[-side].best)
+        contra = side.tightest(strategy._best_net(side), strategy.book.sides[-side].best)
         return list(takewhile(lambda o: side.reaches(o.price, contra), strategy.book.sides[side]))
 
     def _legs(self, command: DefineStrategy) -> tuple[Leg, ...] | vk.Refusal:

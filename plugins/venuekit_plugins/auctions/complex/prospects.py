@@ -13,7 +13,7 @@ def could_trade(strategy: Strategy) -> bool:
     if bids.best is not None and offers.best is not None and bids.best >= offers.best:
         return True
     for ours in bids, offers:
-        if ours.best is None or (net := strategy.best_net(ours.side)) is None:
+        if ours.best is None or (net := strategy._best_net(ours.side)) is None:
             continue
         if ours.side * (ours.best - net) >= 0 and _any_could_leg(strategy, ours, net):
             return True
@@ -32,7 +32,7 @@ def _any_could_leg(strategy: Strategy, ours: vk.Ladder, net: vk.Price) -> bool:
 
 def _could_leg(strategy: Strategy, order: vk.Order, limit: vk.Price) -> bool:
     net, prices = 0, []
-    for ratio, ladder in strategy.facing[order.side]:
+    for ratio, ladder in strategy._facing[order.side]:
         if (price := _first_price(ladder, order.open * abs(ratio))) is None:
             return False
         net += ratio * price

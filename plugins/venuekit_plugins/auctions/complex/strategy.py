@@ -22,9 +22,9 @@ class Strategy:
     book: vk.Book
     legs: tuple[Leg, ...]
     # For each side of the strategy: each leg's ratio, and the side of its book that it takes from.
-    facing: dict[vk.Side, tuple[tuple[int, vk.Ladder], ...]] = field(init=False)
+    _facing: dict[vk.Side, tuple[tuple[int, vk.Ladder], ...]] = field(init=False)
 
-    @facing.default
+    @_facing.default
     def _ladders(self) -> dict[vk.Side, tuple[tuple[int, vk.Ladder], ...]]:
         return {
             side: tuple((leg.ratio, leg.book.sides[-leg.side(side)]) for leg in self.legs)
@@ -35,10 +35,10 @@ class Strategy:
     def trading(self) -> bool:
         return all(leg.book.state is _OPEN for leg in self.legs)
 
-    def best_net(self, side: vk.Side) -> vk.Price | None:
+    def _best_net(self, side: vk.Side) -> vk.Price | None:
         """What the legs' best ranked prices come to, for an order on this side."""
         net = 0
-        for ratio, ladder in self.facing[side]:
+        for ratio, ladder in self._facing[side]:
             if not ladder.best:
                 return None
             net += ratio * ladder.best
@@ -47,7 +47,7 @@ class Strategy:
     def synthetic(self, side: vk.Side, joining: vk.Order | None = None) -> vk.Price | None:
         """The synthetic bid, or offer; with `joining`, as it will be once that order rests."""
         net = 0
-        for ratio, ladder in self.facing[side.opposite]:
+        for ratio, ladder in self._facing[side.opposite]:
             price = ladder.top
             if joining is not None and joining.book.sides[joining.side] is ladder:
                 price = ladder.side.best(price, joining.display_price)

@@ -13,13 +13,14 @@ from venuekit_tools.readers.reader import take_head
 ADD, REDUCE, DELETE, EXECUTE, HIDDEN, CROSS, HALT = range(1, 8)
 
 # The line's number, then the six fields, with the time in nanoseconds.
-Message: TypeAlias = tuple[int, int, int, int, int, int, int]
+Message: TypeAlias = tuple[int, int, int, str, int, int, int]
 
 NUMBER = re.compile(r"[-+\N{MINUS SIGN}]?\d[\d.,' \xa0\u202f]*(?:[eE][-+]?\d+)?")
 
 _BLOCK = 256  # lines
-_ROW = r"\d{1,5}+(?:\.\d{1,9}+)?+,\d,\d{1,18}+,\d{1,9}+,-?\d{1,10}+,-?1"
+_ROW = r"\d{1,5}+(?:\.\d{1,9}+)?+,\d,(?:0|[1-9]\d{0,17}+),\d{1,9}+,-?\d{1,10}+,-?1"
 _AS_WRITTEN = re.compile(rf"(?:{_ROW}\n)*+{_ROW}", re.ASCII)
+_SMALL = {str(number): number for number in range(-1, 10)}
 _USUAL = [0, 1, 2, 3, 4, 5]
 _HEADINGS = (
     ("time", "timestamp", "seconds"),
@@ -67,8 +68,9 @@ def _blocks(lines: Iterator[str], name: str) -> Iterator[Iterable[Message]]:
             cells = text.replace("\n", ",").split(",")
             # A float holds a day's nanoseconds to within a fiftieth of one.
             times = [round(float(seconds) * 1e9) for seconds in cells[::6]]
-            fields = (map(int, cells[column::6]) for column in range(1, 6))
-            yield zip(count(number), times, *fields)
+            kinds, directions = (map(_SMALL.__getitem__, cells[column::6]) for column in (1, 5))
+            terms = cells[2::6], map(int, cells[3::6]), map(int, cells[4::6])
+            yield zip(count(number), times, kinds, *terms, directions)
         else:
             yield reader.read(enumerate(block, number))
         block, number = list(islice(lines, _BLOCK)), number + len(block)
@@ -143,7 +145,7 @@ def _parse(number: int, cells: list[str], columns: list[int]) -> Message:
         number,
         now,
         numbers.whole(kind, "type"),
-        numbers.whole(id, "order id", mark),
+        str(numbers.whole(id, "order id", mark)),
         numbers.whole(size, "size", mark),
         numbers.whole(price, "price", mark),
         numbers.whole(direction, "direction"),

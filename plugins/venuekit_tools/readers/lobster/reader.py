@@ -58,13 +58,13 @@ class Lobster(Reader):
                     problem = "the size and price must be positive, and the direction 1 or -1"
                     raise vk.InputError(problem)
                 elif kind == ADD:
-                    book.add(str(id), side, size, price)
+                    book.add(id, side, size, price)
                 elif kind == DELETE:
-                    book.delete(str(id))
+                    book.delete(id)
                 elif kind == REDUCE:
-                    book.reduce(str(id), size)
+                    book.reduce(id, size)
                 else:
-                    book.execute(str(id), side, size, price)
+                    book.execute(id, side, size, price)
             except vk.InputError as error:
                 raise error.at(self.name, number) from None
             played += 1
