@@ -218,3 +218,26 @@ def test_explore_ends_though_the_engine_lists_no_series(cli):
         "shrunk to 1 commands"
         in cli("explore", "--steps", "30", "--engine", engine, status=1).output
     )
+
+
+def test_explore_tries_a_claimed_value_often_and_appoints_nobody(cli):
+    small_ones_rest = "self.__dict__.pop('ioc', 0)", "self.__dict__.pop('ioc', 0) and qty > 9"
+    no_makers = on(f"{NAME} == 'appoint'", "answer = {'error': 'eh?'}")
+    flags = "explore", "--venue", "edgx", "--steps", "600", "--engine"
+    output = cli(*flags, planted(*IOC, no_makers, instructions=["tif=ioc"])).output
+    assert int(re.search(r"TIF-1 (\d+)", output)[1]) > 20
+    engine = planted(*IOC, small_ones_rest, instructions=["tif=ioc"])
+    assert "`cancelled unfilled` is missing" in cli(*flags, engine, status=1).output
+
+
+@pytest.mark.parametrize("lack", ["ticks", "book"])
+def test_explore_suggests_the_lack_that_explains_a_difference(cli, lack):
+    flags = "explore", "--venue", "plain", "--steps", "20" if lack == "book" else "300"
+    output = cli(*flags, "--engine", planted(*WITHOUT[lack]), status=1).output
+    assert f'If the engine lacks "{lack}", say so.' in output
+
+
+def test_an_exhaustive_search_says_that_it_left_out_what_the_engine_lacks(cli):
+    engine = planted(lacks=["market-orders"])
+    output = cli("explore", "--venue", "plain", "--exhaustive", "1", "--engine", engine).output
+    assert "less any that needs what the engine lacks" in output

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from typing import Any
+from zlib import crc32
 
 from attrs import evolve
 
@@ -59,9 +60,15 @@ class Claims:
                 yield self._language.instructions[name].write(value)
 
     def trimmed(self, command: Any) -> vk.Command:
-        """The command without the instructions that it does not claim."""
-        words = _instructions(command)
-        kept = {name: value for name, value in words.items() if self._allows(name, value)}
+        """The command with a claimed value in place of any other, or else without the word."""
+        words, kept = _instructions(command), dict[str, Any]()
+        for name, value in words.items():
+            claimed = [word for word in self.instructions if word.startswith(f"{name}=")]
+            if self._allows(name, value):
+                kept[name] = value
+            elif claimed:
+                word = claimed[crc32(repr(command).encode()) % len(claimed)]
+                kept[name] = self._language.instructions[name].read(word.partition("=")[2])
         trimmed: vk.Command = command if kept == words else evolve(command, instructions=kept)
         return trimmed
 

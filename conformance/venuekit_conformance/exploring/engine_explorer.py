@@ -38,6 +38,14 @@ class Finding:
     def symptom(self) -> str:
         return causes.symptom(self.difference.cause)
 
+    @property
+    def advice(self) -> str:
+        """The entry of `lacks` that would explain it, if the venue made a check on the way."""
+        events = (event for _, events in self.steps for event in events)
+        check = next(needs.of_events(events), None)
+        lack = needs.BOOK if self.difference.unlisted else check
+        return "" if lack is None else f'If the engine lacks "{lack}", say so.'
+
     def as_fault(self) -> Fault:
         legend = [] if self.difference.fatal else ["the engine (+) differs from the venue (-)"]
         return Fault(self.difference.cause, [*legend, *self.difference.problems], self.steps)
@@ -126,10 +134,12 @@ class EngineExplorer(Explorer):
                 yield command
 
     def _is_of_use(self, command: vk.Command) -> bool:
-        """Only plugins have timers or market makers."""
+        """Only plugins have timers, and a single instruction is no claim to have market makers."""
         if isinstance(command, vk.ShowBook | vk.ShowBbo):
             return needs.BOOK not in self._judge.claims.lacks
-        return bool(self.spec.plugins) or not isinstance(command, vk.Wait | vk.Appoint)
+        if isinstance(command, vk.Appoint):
+            return bool(self._judge.claims.whole.plugins)
+        return bool(self.spec.plugins) or not isinstance(command, vk.Wait)
 
     def _note(self, difference: Difference, trial: Trial) -> None:
         found = Finding(difference, trial.steps, frozenset(trial.needs))

@@ -61,6 +61,7 @@ def _at_random(
         ):
             remark = "" if found.excuse is None else f" (expected: {found.excuse})"
             listing.append(f"# {found.times:5,} of: {found.difference.cause}{remark}")
+            listing += [f"#{'':11}{found.advice}"] if found.advice and not remark else []
             faults += [found.as_fault()] if found.excuse is None else []
     run = f"{explorer.steps:,} steps on {spec.name} with seed {seed}"
     if not faults:
@@ -95,6 +96,8 @@ def _exhaustively(spec: VenueSpec, judge: Judge | None, request: Request) -> lis
         request = evolve(request, jobs=1)
     if (commands := request.run(search, vk.Venue(spec).language)) is None:
         request.say_none(f"{spec.name if judge is None else 'the engine'} breaks", search, letters)
+        if judge is not None and (judge.claims.lacks or judge.claims.instructions):
+            click.echo("  less any that needs what the engine lacks, or does not claim")
         return []
     if judge is None:
         fault = play(vk.Venue(spec), commands, Counter())
