@@ -1,6 +1,8 @@
 """What a trader is, and all that it can see and do."""
 
 from collections.abc import Callable, Mapping
+from decimal import Decimal
+from operator import index
 from random import Random
 from typing import TYPE_CHECKING, Any
 
@@ -33,6 +35,8 @@ class Alarm:
     __slots__ = ("_action", "_period")
 
     def __init__(self, action: Callable[[], object], period: int) -> None:
+        if action is None:  # it would pass for a timer that has been stopped
+            raise vk.InputError("a timer needs a function: give `self.quote`, not `self.quote()`")
         self._action: Callable[[], object] | None = action
         self._period = period
 
@@ -149,10 +153,12 @@ class Agent:
         return self._order(auction.series, auction.side.opposite, qty, price, words)
 
     def cancel(self, id: str) -> None:
-        self._line.dispatch(vk.Cancel(id))
+        self._line.dispatch(vk.Cancel(id if type(id) is str else _id(id)))
 
     def replace(self, id: str, qty: int, price: vk.Price | str | None) -> None:
         """`qty` is the new total, fills included."""
+        if type(id) is not str or type(qty) is not int:
+            id, qty = _id(id), _whole(qty)
         self._line.dispatch(vk.Replace(id, qty, _price(price)))
 
     def after(self, delay: Time, action: Callable[[], object]) -> Alarm:
@@ -168,18 +174,37 @@ class Agent:
         self, series: str, side: vk.Side, qty: int, price: Any, words: dict[str, Any]
     ) -> str:
         line = self._line
+        firm, capacity = line.name, self.capacity
         if words:
-            words = {name.replace("_", "-"): value for name, value in words.items()}
+            firm, capacity = words.pop("firm", firm), words.pop("capacity", capacity)
+            words = line.instructions(words)
+        if type(qty) is not int:
+            qty = _whole(qty)
         id, limit = line.new_id(), price if type(price) is int else _price(price)
-        line.dispatch(vk.NewOrder(id, series, side, qty, limit, line.name, self.capacity, words))
+        line.dispatch(vk.NewOrder(id, series, side, qty, limit, firm, capacity, words))
         line.orders[id] = WorkingOrder(id, series, side, qty, limit)
         return id
 
 
-def _price(price: vk.Price | str | None) -> vk.Price | None:
-    if isinstance(price, float):
-        hint = 'give text, as in "1.05", or a whole number of 1/10,000 dollars'
-        raise vk.InputError(f"the price {price!r} is a float; {hint}")
+def _id(id: object) -> str:
+    if not isinstance(id, str):
+        raise vk.InputError(f"{id!r} is not an order's id, which is text")
+    return str(id)
+
+
+def _whole(qty: Any) -> int:
+    """NumPy's integers will do."""
+    if not hasattr(qty, "__index__"):
+        raise vk.InputError(f"the quantity {qty!r} is a {type(qty).__name__}; give an integer")
+    return index(qty)
+
+
+def _price(price: Any) -> vk.Price | None:
     if price is None:
         return None
-    return vk.price(price) if isinstance(price, str) else int(price)
+    if hasattr(price, "__index__"):
+        return index(price)
+    if isinstance(price, str | Decimal):
+        return vk.price(price if isinstance(price, str) else f"{price:f}")
+    hint = 'give text, as in "1.05", or a whole number of 1/10,000 dollars'
+    raise vk.InputError(f"the price {price!r} is a {type(price).__name__}; {hint}")

@@ -71,12 +71,24 @@ class Clerk:
         elif line is not None:
             self.reports[line] = [(event, more)]
 
+    def is_anothers(self, id: str, line: Line) -> bool:
+        """Of an id that is not live for this line: is it in use, perhaps still at the gate?"""
+        return id in self._exchange.orders or any(
+            sender is not line and not isinstance(command, (vk.Cancel, vk.Replace))
+            for sender, command in self._delayed.get(id, ())
+        )
+
     def _observe(self, event: vk.Event) -> None:
         self._handlers.get(type(event), self._other)(event)
 
     def _accepted(self, event: vk.Accepted) -> None:
         order = self._exchange.orders[event.id]
-        line = self.firms.get(order.firm) or self.sender
+        line = self.firms.get(order.firm)
+        if line is not self.sender and self.sender is not None:
+            # Agents may share a firm. Only a further party, such as a contra, goes by its name.
+            is_named = line is not None and line.name == order.firm
+            if not is_named or event.id == getattr(self.command, "id", None):
+                line = self.sender
         if line is None and self.command is None and event.id in self.live:
             line = self.live[event.id].line  # a timer has had a held order arrive anew
         if line is None:
@@ -98,7 +110,7 @@ class Clerk:
         line, order = self.sender, self.command
         if order is None and (record := self.live.get(event.id)) is not None:
             line = record.line  # of a change that its order's holder had made wait
-        self.tell(line, event)
+        self.tell(line, event, isinstance(order, (vk.Cancel, vk.Replace)))
         if self._recording and line and isinstance(order, vk.NewOrder) and order.id == event.id:
             terms = order.id, order.series, order.side, order.qty, order.price
             self.orders.append(OrderRecord(line, event.time, *terms, 0, "rejected", event.time))

@@ -16,7 +16,7 @@ def nanoseconds(time: Time) -> int:
         return time
     if isinstance(time, str):
         return vk.duration(time)
-    if isinstance(time, float | bool) or time < 0:
+    if isinstance(time, bool) or not hasattr(time, "__index__") or time < 0:
         raise vk.InputError(
             f'{time!r} is not a time; give whole nanoseconds, or write it like "5ms"'
         )

@@ -19,7 +19,8 @@ from venuekit_tools.agents.failures import AgentError, Stopped, described
 if TYPE_CHECKING:
     from venuekit_tools.agents.simulation import Simulation
 
-# An event, with the order that it accepts, or the multiplier of its trade (0 in a strategy).
+# An event, with the order that it accepts, the multiplier of its trade (0 in a strategy), or
+# whether it rejects only a change to an order.
 Report = tuple[vk.Event, Any]
 # Reports, the feed's messages, and the place on the tape that they end at.
 Packet = tuple[Sequence[Report], Sequence[vk.feed.Message], int]
@@ -47,6 +48,8 @@ class Line:
         self._arrive = partial(simulation._arrive, self)
         self._last_out = self._last_in = 0  # nothing overtakes on a line
         self._looked = -1
+        # With a drawn latency: when each packet under way arrives, and when it set out.
+        self._under_way: deque[tuple[int, int]] | None = deque() if inward.fixed is None else None
         self._depth: vk.feed.Depth | None = None
         self._depth_seen: int | None = None
         self._ids = 0
@@ -61,6 +64,17 @@ class Line:
         self._ids += 1
         return f"{self.name}.{self._ids}"
 
+    def instructions(self, words: dict[str, Any]) -> dict[str, Any]:
+        """Text is read as a script's would be, and a word that is None or False is left out."""
+        known, read = self._simulation._venue.language.instructions, {}
+        for word, value in words.items():
+            name = word.replace("_", "-")
+            if type(value) is str and name in known:
+                read[name] = known[name].read(value)
+            elif value is not None and value is not False:
+                read[name] = value
+        return read
+
     def look(self) -> int:
         """Its place on the tape. One that does not follow each message catches up as it looks."""
         now = self.agenda.now
@@ -68,9 +82,18 @@ class Line:
             self.read()
         if not self.follows_feed and (self._looked != now or self.inward.fixed == 0):
             self._looked = now
-            if (place := self.tape.place_at(now - self.inward.draw())) > self.seen:
+            time = now - self.inward.draw()
+            if self._under_way and (sent := self._oldest_under_way()) is not None:
+                time = min(time, sent - 1)  # the feed does not overtake its reports
+            if (place := self.tape.place_at(time)) > self.seen:
                 self.seen = place
         return self.seen
+
+    def _oldest_under_way(self) -> int | None:
+        packets = self._under_way
+        while packets and packets[0][0] <= self.agenda.now:
+            packets.popleft()
+        return packets[0][1] if packets else None
 
     def depth(self) -> vk.feed.Depth:
         self._depth = self._depth or vk.feed.Depth()
@@ -106,6 +129,9 @@ class Line:
         if (arrival := self.agenda.now + self.inward.draw()) < self._last_in:
             arrival = self._last_in
         self._last_in = arrival
+        if self._under_way is not None:
+            self._oldest_under_way()
+            self._under_way.append((arrival, self.agenda.now))
         if self.hears_reports or self.follows_feed:
             self.agenda.add(arrival, MESSAGE, self._deliver, packet)
         else:
@@ -190,7 +216,7 @@ class Line:
         elif (order := orders.get(getattr(event, "id", ""))) is None:
             return
         elif isinstance(event, vk.Cancelled) or (
-            isinstance(event, vk.Rejected) and not order.accepted
+            isinstance(event, vk.Rejected) and not (order.accepted or more)
         ):
             del orders[order.id]
         elif isinstance(event, vk.Reduced):

@@ -124,7 +124,7 @@ class Simulation:
             # A reader makes one real trade in several steps, and no agent may come between them.
             is_step = isinstance(command, vk.Wait) and not command.duration
             events = self._execute(command) if is_step else self.apply(command)
-            if waiting and hasattr(command, "qty"):
+            if waiting and (hasattr(command, "qty") or vk.Accepted in map(type, events)):
                 self._joining += waiting
                 waiting.clear()
             return events
@@ -217,8 +217,8 @@ class Simulation:
             self._apply(vk.Wait(gap))
         if isinstance(command, (vk.Cancel, vk.Replace)):
             record = clerk.live.get(command.id)
-            if (record is None or record.line is not line) and command.id in self._exchange.orders:
-                clerk.tell(line, vk.Rejected(self.now, command.id, "unknown-order"))
+            if (record is None or record.line is not line) and clerk.is_anothers(command.id, line):
+                clerk.tell(line, vk.Rejected(self.now, command.id, "unknown-order"), True)
                 self._publish([])
                 return
         elif (firm := getattr(command, "firm", None)) is not None and firm != line.name:

@@ -1,5 +1,8 @@
 """What an agent sees and when, and what becomes of what it sends."""
 
+from decimal import Decimal
+from fractions import Fraction
+
 import pytest
 from attrs import define
 
@@ -315,3 +318,103 @@ def test_an_agent_arrives_from_a_file_or_by_entry_point(write, tmp_path, monkeyp
     }.items():
         with pytest.raises(vk.InputError, match=problem):
             AgentSpec.parse(text)
+
+
+class Ten:
+    """An integer as NumPy has them."""
+
+    def __index__(self):
+        return 10
+
+
+def test_an_order_takes_values_as_people_have_them():
+    def order(agent):
+        words = {"show": "2", "tif": "GTD", "until": "5s", "aon": False, "stop": None}
+        return agent.buy("XYZ", Ten(), Decimal("1.05"), capacity="customer", firm="F", **words)
+
+    running = market("edgx-full")
+    agent = running.add(Scripted((0, order)), "me")
+    running.run("1s")
+    assert agent.heard[-1] == (0, "rested me.1 10@1.05 shown=2")
+    live = running._exchange.orders["me.1"]
+    assert (live.firm, live.capacity) == ("F", "customer")
+    running.run("5s")
+    assert not agent.orders
+
+
+@pytest.mark.parametrize(
+    ("step", "problem"),
+    [
+        (lambda a: a.buy("XYZ", 1.5, "1.00"), "the quantity 1.5 is a float"),
+        (lambda a: a.replace("A", "2", "1.00"), "the quantity '2' is a str"),
+        (lambda a: a.buy("XYZ", 1, Fraction(21, 20)), "is a Fraction; give text"),
+        (lambda a: a.buy("XYZ", 1, "1.00", tif="soon"), "unknown value 'soon'"),
+        (lambda a: a.cancel(a.orders[a.buy("XYZ", 1, "1.00")]), "is not an order's id"),
+        (lambda a: a.after("1ms", None), "a timer needs a function"),
+        (lambda a: a.after(Decimal("0.5"), print), "is not a time"),
+    ],
+)
+def test_a_wrong_argument_is_the_agents_failure(step, problem):
+    running = market()
+    running.add(Scripted((0, step)))
+    with pytest.raises(AgentError, match=problem):
+        running.run("1s")
+
+
+@pytest.mark.parametrize("firm", ["F", "one"])
+def test_reports_go_to_the_sender_though_agents_share_a_firm(firm):
+    running = market()
+    one = running.add(Scripted((0, f"buy A 1@1.00 firm={firm}")), "one")
+    two = running.add(Scripted((1, f"sell B 3@1.00 firm={firm}"), (2, "cancel B")), "two")
+    running.run("5ms")
+    assert (one.positions["XYZ"], two.positions["XYZ"]) == (1, -1)
+    assert two.heard[-1] == (2, "cancelled B 2 requested")
+    assert not one.orders and not two.orders
+
+
+class EvenBump(vk.Plugin):
+    name = "even-bump"
+
+    @vk.hook
+    def gate(self, command):
+        return vk.Delay(5 * MS, ()) if hasattr(command, "id") else None
+
+
+def test_an_order_that_waits_at_the_gate_is_safe_from_other_agents():
+    running = market("plain", EvenBump)
+    owner = running.add(Scripted((0, "buy A 1@1.00"), (0, "buy B 1@1.00"), (2, "cancel B")))
+    other = running.add(Scripted((1, "cancel A"), (1, "cancel B")))
+    running.run("20ms")
+    assert list(owner.orders) == ["A"]
+    assert other.heard == [(1, "rejected A unknown-order"), (1, "rejected B unknown-order")]
+
+
+def test_an_order_is_still_working_when_a_cancel_overtakes_it_and_fails():
+    running = market("plain", Bump)
+    agent = running.add(Scripted((0, "buy A 1@1.00"), (1, "cancel A"), (2, lambda a: [*a.orders])))
+    running.run("20ms")
+    assert (1, "rejected A unknown-order") in agent.heard
+    assert agent.noted == [["A"]]
+
+
+@pytest.mark.parametrize("listens", [False, True])
+def test_with_a_drawn_latency_the_book_does_not_show_a_fill_before_its_report(listens):
+    class Watcher(Agent):
+        def start(self):
+            self.sums = set()
+            self.sell("XYZ", 50, "1.00")
+            self.every("100us", self.add_up)
+
+        def add_up(self):
+            if (offer := self.best("XYZ")[1]) is not None:
+                self.sums.add(offer.qty - self.positions["XYZ"])
+
+    class Listener(Watcher):
+        def on_report(self, event):
+            pass
+
+    running = market()
+    watcher = running.add(Listener() if listens else Watcher(), latency="1ms..9ms")
+    running.add(Scripted(*((10 + 4 * n, f"buy B{n} 1@1.00") for n in range(10))))
+    running.run("70ms")
+    assert (watcher.sums, watcher.positions["XYZ"]) == ({50}, -10)

@@ -179,3 +179,35 @@ def test_replay_takes_an_agent_and_names_one_that_fails(cli, write, day):
     write("bad.py", source + "        1 / 0")
     error = cli("replay", path, "--agent", "bad.py", "--seed", "4", status=1).stderr
     assert "agent Mine1 failed at 34200s, with seed 4" in error and 'bad.py", line 4' in error
+
+
+class Bump(vk.Plugin):
+    name = "bump"
+
+    @vk.hook
+    def gate(self, command):
+        return vk.Delay(vk.duration("2s"), ()) if hasattr(command, "id") else None
+
+
+class DeclaredBump(Bump):
+    def settling_time(self):
+        return vk.duration("2s")
+
+
+def test_a_speed_bump_delays_agents_and_not_the_file(day):
+    path = day(
+        (0, 1, 1, 100), (1, 2, 1, 10), (2, 4, 1, 50), (4, 1, 2, 5), (4, 3, 2, 5), (5, 4, 1, 40)
+    )
+    simulation = Simulation(vk.Venue.load("plain", [DeclaredBump]))
+    simulation.add(Scripted((1, "sell A 30@5.00")))
+    trades = simulation.replay(path).trades
+    assert [(t["time"] // 10**9 - 34200, t["buy"], t["qty"]) for t in trades] == [
+        (2, "1", 50),
+        (3, "1", 30),
+        (5, "1", 10),
+    ]
+
+
+def test_a_delay_that_is_not_declared_is_refused(day):
+    with pytest.raises(vk.InputError, match="delays the file's own commands"):
+        Simulation(vk.Venue.load("plain", [Bump])).replay(day((0, 1, 1, 100)))

@@ -1,5 +1,6 @@
 """A recorded book in which agents trade too. docs/recorded-markets.md states the model."""
 
+import functools
 from collections import Counter
 
 from attrs import evolve
@@ -11,8 +12,25 @@ from venuekit_tools.readers.recorded.book import RecordedBook, RecordedOrder
 
 
 def book_for(reader: Reader, apply: Apply, series: str, *, partial: bool) -> RecordedBook:
-    kind = SharedBook if reader.among_agents else RecordedBook
-    return kind(reader.venue, apply, series, reader.counts, partial=partial)
+    venue = reader.venue
+    if not reader.among_agents:
+        return RecordedBook(venue, apply, series, reader.counts, partial=partial)
+    if any(hasattr(plugin, "gate") and plugin.settling_time() for plugin in venue.plugins.values()):
+        apply = functools.partial(_past_the_gate, venue.exchange, apply)
+    return SharedBook(venue, apply, series, reader.counts, partial=partial)
+
+
+def _past_the_gate(exchange: vk.Exchange, apply: Apply, command: vk.Command) -> list[vk.Event]:
+    """A file's times are those at which the exchange acted, so a speed bump is behind them."""
+    if isinstance(command, vk.NewOrder):
+        exchange.at(exchange.now, lambda: exchange.submit(command))
+    elif isinstance(command, vk.Replace):
+        exchange.at(exchange.now, lambda: exchange.replace(command))
+    elif isinstance(command, vk.Cancel) and command.id in exchange.orders:
+        exchange.at(exchange.now, lambda: exchange.cancel_as_owner(exchange.orders[command.id]))
+    else:
+        return apply(command)
+    return apply(vk.Wait(0))
 
 
 class SharedBook(RecordedBook):
@@ -111,7 +129,13 @@ class SharedBook(RecordedBook):
             if taken >= command.qty:
                 return []
             command = evolve(command, qty=command.qty - taken)
-        return self._pass_on(command)
+        events = self._pass_on(command)
+        if events and isinstance(events[0], vk.CommandDelayed):
+            raise vk.InputError(
+                "the venue delays the file's own commands, so agents cannot trade among them; "
+                "give the plugin that does so a `settling_time`"
+            )
+        return events
 
     def _observe(self, event: vk.Event) -> None:
         if isinstance(event, vk.Traded) and not self._executing:
