@@ -111,7 +111,9 @@ def _is_agent(kind: object) -> bool:
 
 
 def _value(text: str) -> object:
-    """A number, `True` or `False` as in Python, and anything else as text."""
+    """A number as in Python, `true` or `false` in any letter case, and anything else as text."""
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
     with suppress(ValueError, SyntaxError):
         return ast.literal_eval(text)
     return text

@@ -88,13 +88,14 @@ class Simulation:
             raise vk.InputError(f"{agent!r} is not an instance of Agent")
         if "_line" in vars(agent):
             raise vk.InputError(f"{agent.name} is already in a simulation; make another")
-        if name is None:
+        while name is None:
             self._kinds[kind := type(agent).__name__] += 1
-            name = f"{kind}{self._kinds[kind]}"
-        if name in self._lines or not 0 < len(name) <= 100:
-            raise vk.InputError(
-                f"an agent needs a name of its own, of 1 to 100 characters: {name!r}"
-            )
+            if (numbered := f"{kind}{self._kinds[kind]}") not in self._lines:
+                name = numbered
+        if name in self._lines:
+            raise vk.InputError(f"an agent needs a name of its own, and {name!r} is taken")
+        if not 0 < len(name) <= 100:
+            raise vk.InputError(f"an agent needs a name of 1 to 100 characters, not {name!r}")
         outward, inward = latency if isinstance(latency, tuple | list) else (latency, latency)
         delays = Delay(outward, f"{self.seed}/{name}/out"), Delay(inward, f"{self.seed}/{name}/in")
         line = agent._line = Line(self, agent, name, *delays)

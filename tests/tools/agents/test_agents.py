@@ -418,3 +418,17 @@ def test_with_a_drawn_latency_the_book_does_not_show_a_fill_before_its_report(li
     running.add(Scripted(*((10 + 4 * n, f"buy B{n} 1@1.00") for n in range(10))))
     running.run("70ms")
     assert (watcher.sums, watcher.positions["XYZ"]) == ({50}, -10)
+
+
+def test_a_numbered_name_steps_past_those_that_are_taken():
+    running = market()
+    running.add(Agent(), "Scripted1")
+    assert running.add(Scripted()).name == "Scripted2"
+    with pytest.raises(vk.InputError, match="'Scripted2' is taken"):
+        running.add(Agent(), "Scripted2")
+
+
+def test_false_on_the_command_line_is_false(write):
+    source = "from venuekit_tools.agents import Agent\nclass A(Agent):\n def __init__(s, **k): pass"
+    spec = AgentSpec.parse(f"{write('flags.py', source)},hedge=false,quote=TRUE")
+    assert spec.arguments == (("hedge", False), ("quote", True))
