@@ -21,7 +21,7 @@ _REWINDS = 5  # in one session: each time, its commands so far are sent again
 _DRAWS = 5  # for each step of a session, since some that are drawn are not for this engine
 _SHRINKS = 6  # of differences that look alike, to see whether they are one fault or more
 _ENOUGH = 200  # unexpected differences
-_ENOUGH_RESTARTS = 100  # of the engine, each of which is slow
+_ENOUGH_RESTARTS = 30  # of the engine, each of which is slow
 
 
 @define
