@@ -34,9 +34,9 @@ class SelectedHooks:
 
     __slots__ = (*HOOKS, "checks")
 
-    def __init__(self, **hooks: tuple[Callable[..., Any], ...]) -> None:
-        for name in HOOKS:
-            setattr(self, name, hooks[name])
+    def __init__(self, hooks: Mapping[str, tuple[Callable[..., Any], ...]]) -> None:
+        for name, calls in hooks.items():
+            setattr(self, name, calls)
         self.checks = hooks["admit"] + hooks["vet"]
 
 
@@ -79,15 +79,15 @@ class ClassWiring(dict[int, Any]):
         for bound in self._hooks:
             if bound.tags is None or bound.tags & tags:
                 calls[bound.hook] += (bound.call,)
-        selection = self[tags] = SelectedHooks(**calls)
+        selection = self[tags] = SelectedHooks(calls)
         return selection
 
     def tag(self, instructions: Mapping[str, Any]) -> int | Refusal:
         tags = 0
         for name, value in instructions.items():
-            if name not in self._offered:
+            if (offered := self._offered.get(name)) is None:
                 return self._disabled.get(name) or self._unsupported(name)
-            kind, bits = self._offered[name]
+            kind, bits = offered
             if not (value is True if kind is FLAG else self._accepts(name, kind, value)):
                 wanted = "True" if kind is FLAG else f"a value for {kind.hint}"
                 return Refusal("bad-instruction", (), f"{name} is {quoted(value)}, not {wanted}")

@@ -98,11 +98,11 @@ class Exchange(OrderLifecycle):
                 self.unlisted(command.id, command)
                 return
         order = self.prepare(command, book)
-        if isinstance(order, Refusal):
+        if isinstance(order, Order):
+            self.accept(order)
+            self.enter(order)
+        else:
             self.reject(command.id, order, command)
-            return
-        self.accept(order)
-        self.enter(order)
 
     def prepare(self, command: NewOrder, book: Book, old: Order | None = None) -> Order | Refusal:
         """Check an order and give it its traits, changing nothing. It may replace `old`."""
@@ -192,7 +192,10 @@ class Exchange(OrderLifecycle):
         order = self.orders.get(command.id)
         if order is None:
             self.reject(command.id, _UNKNOWN, command)
-        elif order.custody is None or self._allowed(order, command, partial(self._cancel, command)):
+        elif order.custody is None:
+            self.emit(ev.Cancelled(self.now, order.id, order.open, "requested"))
+            self._finish(order)
+        elif self._allowed(order, command, partial(self._cancel, command)):
             self.cancel(order, "requested")
 
     def replace(self, command: Replace) -> None:

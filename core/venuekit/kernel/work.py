@@ -60,23 +60,24 @@ class WorkQueue:
 
     def drain(self, *, books_only: bool = False) -> None:
         was_draining, self._draining = self._draining, True
-        while self._urgent or self._changed or (self._later and not books_only):
+        urgent, changed, later = self._urgent, self._changed, self._later
+        while urgent or changed or (later and not books_only):
             self._steps -= 1
             if self._steps < 0:
                 plugins = ", ".join(sorted(self._suspects)) or "(unknown)"
                 raise PluginError(plugins, "the work queue", "the venue never became quiet")
-            if self._urgent:
-                self._urgent.popleft()()
-            elif self._changed:
-                book, _ = self._changed.popitem(False)
+            if urgent:
+                urgent.popleft()()
+            elif changed:
+                book, _ = changed.popitem(False)
                 for settle in book._wiring[book._tags].settle:
                     settle(book)
-                    if self._urgent:  # an order was handed back: finish with it, then start over
-                        self._changed[book] = None
+                    if urgent:  # an order was handed back: finish with it, then start over
+                        changed[book] = None
                         break
             else:
-                self._later.popleft()()
-        self.pending, self._draining = bool(self._later), was_draining
+                later.popleft()()
+        self.pending, self._draining = bool(later), was_draining
 
     def suspect(self) -> None:
         """Near the bound, note which plugins keep asking for more."""

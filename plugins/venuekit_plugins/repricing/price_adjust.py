@@ -190,7 +190,8 @@ class PriceAdjust(Linked):
     def settle(self, book: vk.Book) -> None:
         if book.state is not _OPEN:
             return
-        self._push_hidden_back(book)
+        if self._hidden.holds(book):
+            self._push_hidden_back(book)
         freed, is_waiting = [], False
         for obstacle, index in self._held_by.items():
             for side in index.sides(book):
@@ -233,8 +234,12 @@ class PriceAdjust(Linked):
         """PA-3 and PA-7."""
         overtaken = []
         for side in self._hidden.sides(book):
-            caps = self._cap(book, side, _LOCK_AWAY), self._cap(book, side, _SHORT_OF_DISPLAYED)
-            overtaken += self._hidden.beyond(book, side, side.tightest(*caps))
+            # The tighter of the two caps, rounded once.
+            top = book.sides[side.opposite].top
+            short_of_top = None if top is None else top - side
+            cap = side.tightest(short_of_top, self.linkage.away(book, side.opposite))
+            if cap is not None:
+                overtaken += self._hidden.beyond(book, side, _on_grid(book, side, cap))
         overtaken.sort(key=_ARRIVAL)
         for order in overtaken:
             if not order.resting or order.price is None:
@@ -306,5 +311,10 @@ class PriceAdjust(Linked):
             return None
         if obstacle is _SHORT_OF_AWAY or obstacle is _SHORT_OF_DISPLAYED:
             price -= side
-        rounded = book.ticks.round(side, price)
-        return price if rounded is None else rounded
+        return _on_grid(book, side, price)
+
+
+def _on_grid(book: vk.Book, side: vk.Side, price: vk.Price) -> vk.Price:
+    """The nearest valid price that is no more aggressive; `price` itself if there is none."""
+    rounded = book.ticks.round(side, price)
+    return price if rounded is None else rounded

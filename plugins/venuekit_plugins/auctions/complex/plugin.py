@@ -132,10 +132,12 @@ class ComplexOrders(vk.Plugin):
     def settle(self, book: vk.Book) -> None:
         """CPX-4. Only the strategies that have orders resting are looked at."""
         if (strategy := self._strategies.get(book)) is not None:
-            self._rematch(strategy)
+            if could_trade(strategy):
+                self._rematch(strategy)
             return
         for strategy in list(waiting := self._resting_on[book]):
-            self._rematch(strategy)
+            if could_trade(strategy):
+                self._rematch(strategy)
             sides = strategy.book.sides
             if sides[1].best is None and sides[-1].best is None:
                 del waiting[strategy]
@@ -172,8 +174,6 @@ class ComplexOrders(vk.Plugin):
             )
 
     def _rematch(self, strategy: Strategy) -> None:
-        if not could_trade(strategy):
-            return
         runs = [run for side in (_BUY, _SELL) if (run := self._marketable(strategy, side))]
         # If the sides can now trade, the one whose best order is newer takes the other's prices.
         for run in sorted(runs, key=lambda run: -run[0].stamp):

@@ -15,7 +15,8 @@ def could_trade(strategy: Strategy) -> bool:
     for ours in bids, offers:
         if ours.best is None or (net := strategy._best_net(ours.side)) is None:
             continue
-        if ours.side * (ours.best - net) >= 0 and _any_could_leg(strategy, ours, net):
+        reaches = ours.best >= net if ours is bids else ours.best <= net
+        if reaches and _any_could_leg(strategy, ours, net):
             return True
     return False
 

@@ -63,13 +63,14 @@ RULES = (
 
 _BUY, _SELL = vk.Side
 _PULLED = vk.Interest(0, 0)
+_LOWEST_LIMIT = 2  # that a venue may set on a message's entries
 
 
 @frozen
 class BulkSettings(vk.Settings):
     """`max-entries` is the most bids and offers in one message, counting those pulled."""
 
-    max_entries: int = field(default=1000, validator=validators.ge(2))
+    max_entries: int = field(default=1000, validator=validators.ge(_LOWEST_LIMIT))
 
 
 class NeverTakesFromMarketMakers(vk.Invariant["BulkMessages"]):
@@ -162,10 +163,11 @@ class BulkMessages(vk.Plugin[BulkSettings]):
 
     def _check(self, message: Bulk) -> vk.Refusal | None:
         words = message.instructions
-        for quote in message.quotes:
+        entries = 2 * len(message.quotes)
+        for quote in message.quotes if entries > _LOWEST_LIMIT else ():
             book = self.exchange.find(quote.series)
             settings = self.venue.settings(self, book.option_class if book else None)
-            if 2 * len(message.quotes) > settings.max_entries:
+            if entries > settings.max_entries:
                 return vk.Refusal("bulk-too-large", "BULK-1")
         if "aon" in words and "aon" in self.venue.plugins:
             return vk.Refusal("aon-conflict", "AON-5")
@@ -230,7 +232,7 @@ class BulkMessages(vk.Plugin[BulkSettings]):
             if entry.qty < old.open:
                 exchange.replace(vk.Replace(entry.id, old.filled + entry.qty, old.limit))
             return None
-        if isinstance(new := exchange.prepare(entry, book, old), vk.Refusal):
+        if not isinstance(new := exchange.prepare(entry, book, old), vk.Order):
             exchange.reject(entry.id, new, entry)
             if old is not None:
                 exchange.cancel(old, "entry-rejected", "BULK-6")
