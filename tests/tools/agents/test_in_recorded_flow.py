@@ -10,6 +10,7 @@ import venuekit as vk
 from paths import EXAMPLES, ROOT
 from venuekit_conformance import Checker
 from venuekit_tools.agents import Agent, Simulation
+from venuekit_tools.readers.playback import Playback
 from venuekit_tools.readers.recorded.shared import SharedBook
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(shallow|levels|evict)")
@@ -206,6 +207,15 @@ def test_a_speed_bump_delays_agents_and_not_the_file(day):
         (3, "1", 30),
         (5, "1", 10),
     ]
+
+
+def test_a_speed_bump_changes_no_recorded_trade_where_there_are_no_agents(day):
+    path = day((0, 1, 1, 100), (1, 4, 1, 30), (1, 2, 1, 10), (2, 4, 1, 60))
+    venue, trades = vk.Venue.load("plain", [DeclaredBump]), []
+    venue.observe(lambda event: isinstance(event, vk.Traded) and trades.append(event))
+    reader = Playback(str(path), "day.csv").play(venue, venue.apply)
+    assert [(t.time // 10**9 - 34200, t.buy, t.qty) for t in trades] == [(1, "1", 30), (2, "1", 60)]
+    assert (reader.counts["reproduced"], venue.exchange.orders) == (2, {})
 
 
 def test_a_delay_that_is_not_declared_is_refused(day):

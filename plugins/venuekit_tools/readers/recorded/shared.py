@@ -13,11 +13,10 @@ from venuekit_tools.readers.recorded.book import RecordedBook, RecordedOrder
 
 def book_for(reader: Reader, apply: Apply, series: str, *, partial: bool) -> RecordedBook:
     venue = reader.venue
-    if not reader.among_agents:
-        return RecordedBook(venue, apply, series, reader.counts, partial=partial)
     if any(hasattr(plugin, "gate") and plugin.settling_time() for plugin in venue.plugins.values()):
         apply = functools.partial(_past_the_gate, venue.exchange, apply)
-    return SharedBook(venue, apply, series, reader.counts, partial=partial)
+    kind = SharedBook if reader.among_agents else RecordedBook
+    return kind(venue, apply, series, reader.counts, partial=partial)
 
 
 def _past_the_gate(exchange: vk.Exchange, apply: Apply, command: vk.Command) -> list[vk.Event]:
