@@ -45,7 +45,7 @@ def test_with_no_difference_it_says_how_much_it_tried(cli, write):
 def test_the_search_finds_a_short_script_that_shows_the_difference(cli, write, other, telling):
     write("no-pro-rata.toml", 'extends = "edgx"\nwithout = ["pro-rata"]')
     write("slow-aim.toml", 'extends = "edgx"\n[aim]\nperiod = "200ms"')
-    script = cli("diff", "edgx", str(other), "--steps", "800", status=1).output
+    script = cli("diff", "edgx", str(other), status=1).output
     assert re.search(telling, script, re.M)
     assert len(re.findall(r"^\w", script, re.M)) < 10
     cli("diff", "edgx", str(other), write("found.vk", script), status=1)

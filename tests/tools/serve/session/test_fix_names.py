@@ -27,6 +27,15 @@ NOT_STANDARD = {
     "LAST_PRIORITY": 9849,
 }
 
+# Cboe's values, as docs/fix.md gives them.
+CBOE = {
+    "EXECINSTSWEEP": "s",
+    "TRADELIQUIDITYINDICATORADDED": "A",
+    "TRADELIQUIDITYINDICATORAUCTION": "C",
+    "TRADELIQUIDITYINDICATORREMOVED": "R",
+    "TRADELIQUIDITYINDICATORROUTED": "X",
+}
+
 # Where QuickFIX has other words: its name for the field, and then ours and its for each value.
 FIELDS = {"Reason": "SessionRejectReason", "OtherMsgType": "MsgType"}
 SYNONYMS = {
@@ -76,5 +85,6 @@ def test_each_tag_has_its_number():
 @pytest.mark.parametrize("table", [*TABLES, OtherMsgType])
 def test_each_value_is_the_standard_one(table):
     field = FIELDS.get(table.__name__, table.__name__)
+    published = QUICKFIX | CBOE
     for name, value in constants(table).items():
-        assert str(value) == str(QUICKFIX[letters(field + SYNONYMS.get(name, name))]), name
+        assert str(value) == str(published[letters(field + SYNONYMS.get(name, name))]), name
