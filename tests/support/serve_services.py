@@ -137,6 +137,7 @@ class Serviced:
         self.desk, self.witnesses = desk, []
         self.version, self.logged_on = desk.version, desk.logged_on
         server = SimpleNamespace(sender=self)
+        services.check(flags, "ABCD")
         services.attach(Site("V", "ABCD", desk.journalled, desk.gateway, self, server), flags)
         desk.gateway.messages.sender = server.sender
 

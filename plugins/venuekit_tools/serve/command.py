@@ -11,6 +11,7 @@ from venuekit_tools.serve import day, demo, liquidity, log, services, web
 from venuekit_tools.serve.setup import read_setup
 
 FEATURES = (log, services, day, liquidity, web)
+CHECKS = (services.check, day.check, liquidity.check)  # of flags, before the journal is opened
 
 
 @click.command(params=[option for feature in FEATURES for option in feature.OPTIONS])
@@ -82,8 +83,12 @@ def serve(
     if port is None or path is None or not clients:
         missing = "--port" if port is None else "--journal" if path is None else "--client"
         raise click.UsageError(f"Missing option '{missing}'. To try a made-up market, give --demo.")
-    clients = tuple(dict.fromkeys([*clients, *flags.get("drop_copy", ())]))
+    if not (traders := [name for name in dict.fromkeys(clients) if name not in flags["drop_copy"]]):
+        raise click.UsageError("every --client is a --drop-copy, so nobody could trade")
+    clients = tuple(dict.fromkeys([*clients, *flags["drop_copy"]]))
     access.check_comp_id(comp_id)
+    for check in CHECKS:
+        check(flags, clients)
     allowed, tls = access.passwords(clients, passwords, host), access.tls(tls_cert, tls_key)
     usual = Limits()
     limits = Limits(
@@ -97,7 +102,7 @@ def serve(
             for feature in FEATURES:
                 feature.attach(site, flags)
             if is_demo:
-                site.server.companions.append(partial(demo.welcome, site, host))
+                site.server.companions.append(partial(demo.welcome, site, host, traders))
             site.serve(host, port, tls)
     except StoreError as error:
         raise click.ClickException(

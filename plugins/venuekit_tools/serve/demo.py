@@ -1,7 +1,9 @@
 """What `venuekit serve --demo` fills in, and the settings that it prints for a client."""
 
+import asyncio
+import signal
 import socket
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 from importlib.util import find_spec
 from pathlib import Path
@@ -31,14 +33,18 @@ def has_web() -> bool:
 
 
 @asynccontextmanager
-async def welcome(site: "Site", host: str) -> AsyncIterator[None]:
+async def welcome(site: "Site", host: str, traders: Sequence[str]) -> AsyncIterator[None]:
     from venuekit_tools.serve.dictionaries import dictionary_path
     from venuekit_tools.serve.server import say
 
-    symbols = list(site.journalled.venue.exchange.books)
+    # A terminal that is closed must not leave the demo's journal behind.
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is signal.SIG_DFL:
+        asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, site.acceptor.stop)
+    books = site.journalled.venue.exchange.books
+    symbols = [symbol for symbol, book in books.items() if not book.is_strategy]
     lines = [
         "",
-        f"# A QuickFIX client's settings. The clients are {', '.join(site.clients)}.",
+        f"# A QuickFIX client's settings. The clients are {', '.join(traders)}.",
         "[DEFAULT]",
         "ConnectionType=initiator",
         f"SocketConnectHost={host}",
@@ -52,7 +58,7 @@ async def welcome(site: "Site", host: str) -> AsyncIterator[None]:
         f"DataDictionary={dictionary_path('FIX.4.4')}",
         "[SESSION]",
         "BeginString=FIX.4.4",
-        f"SenderCompID={site.clients[0]}",
+        f"SenderCompID={traders[0]}",
         f"TargetCompID={site.comp_id}",
         "",
         "# The series, for Symbol (55). Their prices, and all who trade in them, are made up.",

@@ -1,11 +1,13 @@
 """A served venue with all its parts, which the optional features attach themselves to."""
 
 import asyncio
+import os
 import ssl
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from functools import partial
 
+import click
 from attrs import frozen
 
 import venuekit as vk
@@ -43,13 +45,24 @@ def open_site(
     *,
     change_venue: bool = False,
 ) -> Iterator[Site]:
-    """`passwords` has each client that may log on."""
-    with closing(Journal(path)) as journal:
-        journalled, warn = JournalledVenue(make_venue, journal), partial(say, error=True)
-        gateway = Gateway(journalled, setup, warn, change_venue=change_venue)
-        if absent := gateway.clients() - passwords.keys():
-            raise vk.InputError(f"{min(absent)} has live orders, so it must be a --client", path)
-        acceptor = Acceptor(comp_id, passwords, journal, limits)
-        yield Site(
-            comp_id, list(passwords), journalled, gateway, acceptor, Server(gateway, acceptor)
-        )
+    """`passwords` has each client that may log on. A failed start leaves no new journal."""
+    was_there, journal, server = os.path.lexists(path), Journal(path), None
+    is_new = not (was_there or journal.length)
+    try:
+        with closing(journal):
+            journalled, warn = JournalledVenue(make_venue, journal), partial(say, error=True)
+            gateway = Gateway(journalled, setup, warn, change_venue=change_venue)
+            if absent := gateway.clients() - passwords.keys():
+                problem = f"{min(absent)} has live orders, so it must be a --client"
+                raise vk.InputError(problem, path)
+            acceptor = Acceptor(comp_id, passwords, journal, limits)
+            server = Server(gateway, acceptor)
+            yield Site(comp_id, list(passwords), journalled, gateway, acceptor, server)
+    except (vk.InputError, vk.PluginError, click.ClickException):
+        if is_new and not (
+            server and server.port
+        ):  # it never listened, so it holds only the set-up
+            for suffix in "", "-wal", "-shm", "-lock":
+                with suppress(OSError):
+                    os.remove(path + suffix)
+        raise

@@ -1,6 +1,7 @@
 """`serve --liquidity` and `--demo`."""
 
 import re
+import signal
 import time
 import urllib.request
 from collections import Counter
@@ -40,6 +41,20 @@ def test_agents_trade_with_a_client_and_their_commands_replay(serve, cli, write)
     script = cli("export", "venue.db").stdout
     assert re.search(r"^bulk house\.MM", script, re.M) and "duplicate-id" not in script
     assert "1 passed" in cli("conform", write("day.vk", script)).stdout
+
+
+def test_agents_begin_again_after_a_long_wait_and_trade_a_new_series(serve):
+    server = serve("--liquidity")
+    trader, immediate = server.logged_on("A"), {Tag.TIME_IN_FORCE: "3"}
+    until_filled(trader, lambda id: order(id, BUY, 1, "1.50", immediate))
+    server.type("wait 8760h")  # which would take them half an hour to live through
+    server.expect("^wait")
+    until_filled(trader, lambda id: order(f"later-{id}", BUY, 1, "1.50", immediate))
+    server.type("series NEW close=5.00")
+    server.expect("^series")
+    terms = immediate | {Tag.SYMBOL: "NEW"}
+    [fill] = until_filled(trader, lambda id: order(f"new-{id}", BUY, 1, "6.00", terms))
+    assert 4 < float(fill.get(Tag.LAST_PX)) <= 6
 
 
 def test_a_client_may_not_have_an_agents_name(serve):
@@ -99,7 +114,8 @@ def test_the_demo_needs_no_file_or_flag(tmp_path):
             urllib.request.ProxyHandler({}), urllib.request.HTTPCookieProcessor()
         )
         assert opener.open(page).status == 200
-        assert server.stop() == 0
+        server.process.send_signal(signal.SIGHUP)  # as when its terminal is closed
+        assert server.finished() == 0
     finally:
         server.close()
     assert not list(tmp_path.iterdir())

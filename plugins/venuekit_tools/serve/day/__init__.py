@@ -1,10 +1,12 @@
 """The trading day: its schedule, and the reset of sequence numbers."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
 
 if TYPE_CHECKING:
+    from venuekit_tools.serve.day.schedule import Schedule
     from venuekit_tools.serve.site import Site
 
 OPTIONS: list[click.Option] = [
@@ -25,13 +27,23 @@ OPTIONS: list[click.Option] = [
 ]
 
 
+def check(flags: dict[str, Any], clients: Sequence[str]) -> None:
+    _schedule(flags)
+
+
 def attach(site: "Site", flags: dict[str, Any]) -> None:
-    from venuekit_tools.serve.day.schedule import read_schedule
     from venuekit_tools.serve.day.trading import TradingDay
+
+    if (schedule := _schedule(flags)) is not None:
+        site.server.companions.append(TradingDay(site, schedule).running)
+
+
+def _schedule(flags: dict[str, Any]) -> "Schedule | None":
+    from venuekit_tools.serve.day.schedule import read_schedule
 
     details = {name: flags.get(name) for name in ("time_zone", "trading_days", "reset_time")}
     if flags.get("schedule") is not None:
-        day = TradingDay(site, read_schedule(flags["schedule"], **details))
-        site.server.companions.append(day.running)
-    elif given := [name for name, value in details.items() if value is not None]:
+        return read_schedule(flags["schedule"], **details)
+    if given := [name for name, value in details.items() if value is not None]:
         raise click.UsageError(f"--{given[0].replace('_', '-')} needs --schedule")
+    return None

@@ -1,5 +1,6 @@
 """What a client may ask for besides orders: market data, lists, and mass actions."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -29,12 +30,21 @@ OPTIONS: list[click.Option] = [
 ]
 
 
+def check(flags: dict[str, Any], clients: Sequence[str]) -> None:
+    from venuekit_tools.serve.services.drop_copy import copied_clients
+
+    copied_clients(clients, flags.get("drop_copy", ()), flags.get("drop_copy_of", ()))
+    if flags.get("keep_gtc") and not flags.get("cancel_on_disconnect"):
+        raise click.UsageError("--keep-gtc needs --cancel-on-disconnect")
+
+
 def attach(site: "Site", flags: dict[str, Any]) -> None:
     """It imports what it needs here, so that `venuekit --help` stays quick."""
     from venuekit_tools.serve.services import drop_copy
     from venuekit_tools.serve.services.disconnects import CancelOnDisconnect
     from venuekit_tools.serve.services.market_data import MarketData
     from venuekit_tools.serve.services.mass_actions import MassActions
+    from venuekit_tools.serve.services.resends import Resends
     from venuekit_tools.serve.services.securities import SecurityLists
     from venuekit_tools.serve.services.trading_status import TradingStatus
 
@@ -42,8 +52,7 @@ def attach(site: "Site", flags: dict[str, Any]) -> None:
     site.acceptor.tell(TradingStatus(site))
     SecurityLists(site)
     MassActions(site)
+    Resends(site)
     drop_copy.attach(site, flags.get("drop_copy", ()), flags.get("drop_copy_of", ()))
     if flags.get("cancel_on_disconnect"):
         site.acceptor.tell(CancelOnDisconnect(site, keep_gtc=bool(flags.get("keep_gtc"))))
-    elif flags.get("keep_gtc"):
-        raise click.UsageError("--keep-gtc needs --cancel-on-disconnect")

@@ -22,7 +22,7 @@ _MAY_SEND = {
 
 
 def attach(site: Site, names: Sequence[str], limits: Sequence[str]) -> None:
-    if not (copied := _copied(site.clients, names, limits)):
+    if not (copied := copied_clients(site.clients, names, limits)):
         return
     if trading := site.gateway.clients() & copied.keys():
         raise click.UsageError(f"{min(trading)} has live orders, so it cannot be a --drop-copy")
@@ -37,7 +37,7 @@ def attach(site: Site, names: Sequence[str], limits: Sequence[str]) -> None:
     site.gateway.receive = receive_unless_trading  # type: ignore[method-assign]
 
 
-def _copied(
+def copied_clients(
     clients: Sequence[str], names: Sequence[str], limits: Sequence[str]
 ) -> dict[str, set[str]]:
     """The clients whose reports each drop copy gets."""

@@ -11,7 +11,12 @@ from venuekit_tools.serve.fix.session.tags import Tag
 from venuekit_tools.serve.fix.session.values import MsgType
 from venuekit_tools.serve.services.book_view import BookView, Entry, Terms
 from venuekit_tools.serve.services.public_books import Changes, PublicBooks
-from venuekit_tools.serve.services.requests import MOST_SUBSCRIPTIONS, Declined, named_books
+from venuekit_tools.serve.services.requests import (
+    MOST_SUBSCRIPTIONS,
+    Declined,
+    name_given,
+    named_books,
+)
 from venuekit_tools.serve.services.values import (
     MDEntryType,
     MDReqRejReason,
@@ -109,11 +114,11 @@ class MarketData(Witness):
 
     def _series(self, body: Body) -> list[str]:
         venue = self._site.journalled.venue
-        entries = body.group(Tag.NO_RELATED_SYM, Tag.SYMBOL)
+        entries = body.group(Tag.NO_RELATED_SYM, Tag.SYMBOL, Tag.SECURITY_ID)
         found: dict[str, None] = {}
         for entry in {tuple(each.fields): each for each in entries}.values():
             if not (books := named_books(venue, entry)):
-                problem = f"No such series of {entry.name(Tag.SYMBOL)} is listed"
+                problem = f"No such series of {name_given(entry)} is listed"
                 raise Declined(MDReqRejReason.UNKNOWN_SYMBOL, problem)
             found.update((book.symbol, None) for book in books)
         if not found:

@@ -77,7 +77,10 @@ class MassActions:
         elif kind != MassRequestType.ALL:
             problem = "The type must be 1 (a series), 2 (an underlying) or 7 (all)"
             raise Declined(MassCancelRejectReason.NOT_SUPPORTED, problem)
-        side = body.side() if body.get(Tag.SIDE) else None
+        try:
+            side = body.side() if body.get(Tag.SIDE) else None
+        except Refused as refused:
+            raise Declined(MassCancelRejectReason.NOT_SUPPORTED, str(refused)) from None
         return [order for order in orders if side in (None, order.side)]
 
     def _cancel(self, client: str, body: Body) -> None:

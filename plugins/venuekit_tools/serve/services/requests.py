@@ -9,7 +9,13 @@ from venuekit_tools.serve.fix.session.tags import Tag
 
 MOST_SUBSCRIPTIONS = 10_000  # of one client, counting each series of each request
 
-_PART_OF_A_CLASS = {Tag.STRIKE_PRICE, Tag.PUT_OR_CALL, Tag.MATURITY_MONTH_YEAR, Tag.MATURITY_DATE}
+_PART_OF_A_CLASS = {
+    Tag.SECURITY_ID,
+    Tag.STRIKE_PRICE,
+    Tag.PUT_OR_CALL,
+    Tag.MATURITY_MONTH_YEAR,
+    Tag.MATURITY_DATE,
+}
 
 
 class Declined(Exception):
@@ -33,6 +39,11 @@ def named_books(venue: vk.Venue, instrument: Body) -> list[vk.Book]:
     if instrument.has_any(_PART_OF_A_CLASS):
         return []
     return in_class(venue, instrument.name(Tag.SYMBOL))
+
+
+def name_given(instrument: Body) -> str:
+    """For saying that there is no such series."""
+    return instrument.name(Tag.SECURITY_ID if instrument.get(Tag.SECURITY_ID) else Tag.SYMBOL)
 
 
 def business_reject(request: Body, msg_type: str, request_id: str, why: Declined) -> Fields:

@@ -85,6 +85,8 @@ def _matching(venue: vk.Venue, body: Body) -> list[vk.Book]:
 
 def _named(venue: vk.Venue, body: Body) -> list[vk.Book]:
     """A class comes before a series of the same name, since this is a request for a list."""
+    if body.get(Tag.SECURITY_ID):
+        return named_books(venue, body)
     if underlying := body.get(Tag.UNDERLYING_SYMBOL):
         return in_class(venue, underlying)
     if body.get(Tag.SYMBOL) in (None, "[N/A]"):

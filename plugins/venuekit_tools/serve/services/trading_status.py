@@ -10,6 +10,7 @@ from venuekit_tools.serve.services.requests import (
     MOST_SUBSCRIPTIONS,
     Declined,
     business_reject,
+    name_given,
     named_books,
 )
 from venuekit_tools.serve.services.values import (
@@ -96,7 +97,7 @@ class TradingStatus(Witness):
         if not (books := named_books(self._site.journalled.venue, body)):
             fields = [
                 (Tag.SECURITY_STATUS_REQ_ID, request_id),
-                (Tag.SYMBOL, body.name(Tag.SYMBOL)),
+                (Tag.SYMBOL, name_given(body)),
                 (Tag.SECURITY_TRADING_STATUS, SecurityTradingStatus.UNKNOWN),
             ]
             self._send(client, MsgType.SECURITY_STATUS, fields)
