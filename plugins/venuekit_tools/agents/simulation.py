@@ -88,13 +88,14 @@ class Simulation:
             raise vk.InputError(f"{agent!r} is not an instance of Agent")
         if "_line" in vars(agent):
             raise vk.InputError(f"{agent.name} is already in a simulation; make another")
-        if name is None:
+        while name is None:
             self._kinds[kind := type(agent).__name__] += 1
-            name = f"{kind}{self._kinds[kind]}"
-        if name in self._lines or not 0 < len(name) <= 100:
-            raise vk.InputError(
-                f"an agent needs a name of its own, of 1 to 100 characters: {name!r}"
-            )
+            if (numbered := f"{kind}{self._kinds[kind]}") not in self._lines:
+                name = numbered
+        if name in self._lines:
+            raise vk.InputError(f"an agent needs a name of its own, and {name!r} is taken")
+        if not 0 < len(name) <= 100:
+            raise vk.InputError(f"an agent needs a name of 1 to 100 characters, not {name!r}")
         outward, inward = latency if isinstance(latency, tuple | list) else (latency, latency)
         delays = Delay(outward, f"{self.seed}/{name}/out"), Delay(inward, f"{self.seed}/{name}/in")
         line = agent._line = Line(self, agent, name, *delays)
@@ -124,7 +125,7 @@ class Simulation:
             # A reader makes one real trade in several steps, and no agent may come between them.
             is_step = isinstance(command, vk.Wait) and not command.duration
             events = self._execute(command) if is_step else self.apply(command)
-            if waiting and hasattr(command, "qty"):
+            if waiting and (hasattr(command, "qty") or vk.Accepted in map(type, events)):
                 self._joining += waiting
                 waiting.clear()
             return events
@@ -217,8 +218,8 @@ class Simulation:
             self._apply(vk.Wait(gap))
         if isinstance(command, (vk.Cancel, vk.Replace)):
             record = clerk.live.get(command.id)
-            if (record is None or record.line is not line) and command.id in self._exchange.orders:
-                clerk.tell(line, vk.Rejected(self.now, command.id, "unknown-order"))
+            if (record is None or record.line is not line) and clerk.is_anothers(command.id, line):
+                clerk.tell(line, vk.Rejected(self.now, command.id, "unknown-order"), True)
                 self._publish([])
                 return
         elif (firm := getattr(command, "firm", None)) is not None and firm != line.name:
