@@ -17,13 +17,13 @@ from venuekit_tools.serve.fix.session.values import MsgType, Side
 
 
 def main(port, start, end, name):
-    text = SETTINGS.format(port=port, dictionary="")
+    text = SETTINGS.format(port=port, version="FIX.4.4", dictionary="")
     text = text.replace("UseDataDictionary=Y\nDataDictionary=", "UseDataDictionary=N")
     text = text.replace("StartTime=00:00:00", f"StartTime={start}")
     text = text.replace("EndTime=00:00:00", f"EndTime={end}")
     text = text.replace("NonStopSession=Y", "FileStorePath=store")
     Path("quickfix.cfg").write_text(text.removesuffix("[SESSION]\nSenderCompID=B\n"))
-    firm, settings = Firms(), qf.SessionSettings("quickfix.cfg")
+    firm, settings = Firms("FIX.4.4"), qf.SessionSettings("quickfix.cfg")
     store = qf.FileStoreFactory(settings)
     initiator = qf.SocketInitiator(firm, store, settings)
     initiator.start()

@@ -1,7 +1,5 @@
 """What `venuekit serve --demo` fills in, and the settings that it prints for a client."""
 
-import asyncio
-import signal
 import socket
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
@@ -37,9 +35,6 @@ async def welcome(site: "Site", host: str, traders: Sequence[str]) -> AsyncItera
     from venuekit_tools.serve.dictionaries import dictionary_path
     from venuekit_tools.serve.server import say
 
-    # A terminal that is closed must not leave the demo's journal behind.
-    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is signal.SIG_DFL:
-        asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, site.acceptor.stop)
     books = site.journalled.venue.exchange.books
     symbols = [symbol for symbol, book in books.items() if not book.is_strategy]
     lines = [

@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import signal
 import ssl
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
@@ -29,9 +30,15 @@ class Site:
 
     def serve(self, host: str, port: int, tls: ssl.SSLContext | None = None) -> None:
         """Return once it has been stopped, and all is stored."""
-        asyncio.run(self.server.serve(host, port, tls))
+        asyncio.run(self._serve(host, port, tls))
         self.journalled.checkpoint()
         self.journalled.journal.commit()
+
+    async def _serve(self, host: str, port: int, tls: ssl.SSLContext | None) -> None:
+        """A closed terminal stops it between two commands, as Ctrl-C does. Not so under `nohup`."""
+        if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+            asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, self.acceptor.stop)
+        await self.server.serve(host, port, tls)
 
 
 @contextmanager
