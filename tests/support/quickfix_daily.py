@@ -32,7 +32,7 @@ def main(port, start, end, name):
         firm.send("A", MsgType.NEW_ORDER_SINGLE, party(name, Side.BUY, 1) | limit("XYZ", "1.00"))
         firm.until("A", {Tag.CL_ORD_ID: name})
     finally:
-        print(json.dumps(firm.received), flush=True)
+        print(json.dumps([dict(pairs) for pairs in firm.received]), flush=True)
         os._exit(0)  # QuickFIX is slow to stop
 
 

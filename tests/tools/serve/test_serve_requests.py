@@ -4,7 +4,7 @@ import pytest
 
 import venuekit as vk
 from serve_services import SNAPSHOT, Serviced, entries, mass_cancel, request, watch
-from serve_support import BUY, C100, cancel_quotes, order, pick, quotes
+from serve_support import BUY, C100, C105, P100, cancel_quotes, order, pick, quotes
 from venuekit_tools.serve.fix.session.tags import Tag
 from venuekit_tools.serve.fix.session.values import MsgType
 from venuekit_tools.serve.services.values import MassRequestType
@@ -90,3 +90,19 @@ def test_a_security_id_names_one_series_in_every_request(desk, symbol, id, found
     fields = {Tag.SECURITY_STATUS_REQ_ID: "S", **SNAPSHOT} | named
     [answer] = desk.ask("A", request(MsgType.SECURITY_STATUS_REQUEST, fields))
     assert answer.get(Tag.SECURITY_TRADING_STATUS) == ("17" if found else "20")
+
+
+@pytest.mark.parametrize("root", [Tag.SYMBOL, Tag.UNDERLYING_SYMBOL])
+@pytest.mark.parametrize(
+    ("part", "found"),
+    [
+        ({Tag.STRIKE_PRICE: "100.00"}, {C100, P100}),
+        ({Tag.STRIKE_PRICE: "100", Tag.CFI_CODE: "OPASPS"}, {P100}),
+        ({Tag.MATURITY_MONTH_YEAR: "201906", Tag.MATURITY_DAY: "21"}, {C100, C105, P100}),
+        ({Tag.MATURITY_MONTH_YEAR: "201906", Tag.MATURITY_DAY: "7"}, set()),
+    ],
+)
+def test_any_part_of_an_options_description_narrows_a_list(desk, root, part, found):
+    fields = {Tag.SECURITY_REQ_ID: "L", Tag.SECURITY_LIST_REQUEST_TYPE: "0", root: "XYZ"} | part
+    [answer] = desk.ask("A", request(MsgType.SECURITY_LIST_REQUEST, fields))
+    assert {each[Tag.SYMBOL] for each in entries(answer, Tag.SYMBOL)} == found

@@ -30,7 +30,7 @@ FRAGMENT = 100  # series in one SecurityList
 _OCC = re.compile(r".+(?P<expiry>\d{6})[CP](?P<strike>\d{8})")
 _CFI_CODES = {"call": "OCXXXX", "put": "OPXXXX"}
 _PUT_OR_CALL = {"call": PutOrCall.CALL, "put": PutOrCall.PUT}
-_NARROWING = Tag.MATURITY_MONTH_YEAR, Tag.MATURITY_DATE, Tag.PUT_OR_CALL
+_NARROWING = Tag.MATURITY_DATE, Tag.PUT_OR_CALL
 _LIST_TYPES = SecurityListRequestType.SYMBOL, SecurityListRequestType.ALL_SECURITIES
 _DEFINITION_TYPES = (
     SecurityRequestType.IDENTITY_AND_SPECIFICATIONS,
@@ -74,11 +74,23 @@ def _describe(venue: vk.Venue, book: vk.Book, *, fix42: bool = False) -> Fields:
     return fields
 
 
+def _narrowing(body: Body) -> set[tuple[int, str]]:
+    """What the request says of an option, as `_describe` would say it."""
+    wanted: set[tuple[int, str]] = {(tag, text) for tag, text in body.fields if tag in _NARROWING}
+    if month := body.get(Tag.MATURITY_MONTH_YEAR):
+        wanted.add((Tag.MATURITY_MONTH_YEAR, month[:6]))
+        if day := month[6:] or body.get(Tag.MATURITY_DAY):
+            wanted.add((Tag.MATURITY_DATE, month[:6] + day.zfill(2)))
+    if (kind := (body.get(Tag.CFI_CODE) or "")[:2]) in ("OC", "OP"):
+        wanted.add((Tag.CFI_CODE, f"{kind}XXXX"))
+    if body.is_set(Tag.STRIKE_PRICE):
+        strike = Decimal(body.price(Tag.STRIKE_PRICE)) / vk.price("1")
+        wanted.add((Tag.STRIKE_PRICE, f"{strike:f}"))
+    return wanted
+
+
 def _matching(venue: vk.Venue, body: Body) -> list[vk.Book]:
-    wanted = {(tag, value) for tag, value in body.fields if tag in _NARROWING}
-    if len(month := body.get(Tag.MATURITY_MONTH_YEAR) or "") > len("YYYYMM"):
-        wanted.remove((Tag.MATURITY_MONTH_YEAR, month))
-        wanted.add((Tag.MATURITY_DATE, month))
+    wanted = _narrowing(body)
     books = _named(venue, body)
     return [book for book in books if not wanted or wanted.issubset(_describe(venue, book))]
 
@@ -91,7 +103,7 @@ def _named(venue: vk.Venue, body: Body) -> list[vk.Book]:
         return in_class(venue, underlying)
     if body.get(Tag.SYMBOL) in (None, "[N/A]"):
         return list(venue.exchange.books.values())
-    if body.get(Tag.STRIKE_PRICE) is None and (books := in_class(venue, body.name(Tag.SYMBOL))):
+    if books := in_class(venue, body.name(Tag.SYMBOL)):
         return books
     return named_books(venue, body)
 
