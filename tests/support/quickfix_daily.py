@@ -17,13 +17,13 @@ from venuekit_tools.serve.fix.session.values import MsgType, Side
 
 
 def main(port, start, end, name):
-    text = SETTINGS.format(port=port, dictionary="")
+    text = SETTINGS.format(port=port, version="FIX.4.4", dictionary="")
     text = text.replace("UseDataDictionary=Y\nDataDictionary=", "UseDataDictionary=N")
     text = text.replace("StartTime=00:00:00", f"StartTime={start}")
     text = text.replace("EndTime=00:00:00", f"EndTime={end}")
     text = text.replace("NonStopSession=Y", "FileStorePath=store")
     Path("quickfix.cfg").write_text(text.removesuffix("[SESSION]\nSenderCompID=B\n"))
-    firm, settings = Firms(), qf.SessionSettings("quickfix.cfg")
+    firm, settings = Firms("FIX.4.4"), qf.SessionSettings("quickfix.cfg")
     store = qf.FileStoreFactory(settings)
     initiator = qf.SocketInitiator(firm, store, settings)
     initiator.start()
@@ -32,7 +32,7 @@ def main(port, start, end, name):
         firm.send("A", MsgType.NEW_ORDER_SINGLE, party(name, Side.BUY, 1) | limit("XYZ", "1.00"))
         firm.until("A", {Tag.CL_ORD_ID: name})
     finally:
-        print(json.dumps(firm.received), flush=True)
+        print(json.dumps([dict(pairs) for pairs in firm.received]), flush=True)
         os._exit(0)  # QuickFIX is slow to stop
 
 
