@@ -1,6 +1,6 @@
 """Log on to a local `venuekit serve`, buy five contracts, and print the report.
 
-Usage: python examples/fix_client.py PORT [CLIENT]
+Usage: python examples/fix_client.py PORT [CLIENT [SYMBOL]]
 
 It exits with status 1 if there is no server, or if its logon or its order is refused.
 """
@@ -32,7 +32,7 @@ def cause(reply: simplefix.FixMessage) -> str:
     return (reply.get(58) or b"no reason was given").decode("latin-1")
 
 
-def main(port: str, client: str = "FIRM1") -> None:
+def main(port: str, client: str = "FIRM1", symbol: str = "XYZ") -> None:
     numbers = itertools.count(1)
 
     def send(kind: bytes, body: dict[int, object]) -> None:
@@ -54,7 +54,7 @@ def main(port: str, client: str = "FIRM1") -> None:
             sys.exit(f"error: the logon as {client} was refused: {cause(reply)}")
 
         name = f"order-{time.time_ns()}"
-        send(NEW_ORDER, {11: name, 55: "XYZ", 54: 1, 38: 5, 40: 2, 44: "1.10"})
+        send(NEW_ORDER, {11: name, 55: symbol, 54: 1, 38: 5, 40: 2, 44: "1.10"})
         for reply in incoming:
             if reply.message_type in (REJECT, BUSINESS_REJECT) or reply.get(11) == name.encode():
                 break
@@ -68,7 +68,7 @@ def main(port: str, client: str = "FIRM1") -> None:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) not in (2, 3) or not sys.argv[1].isdecimal() or int(sys.argv[1]) > 65535:
+    if len(sys.argv) not in (2, 3, 4) or not sys.argv[1].isdecimal() or int(sys.argv[1]) > 65535:
         sys.exit(__doc__)
     try:
         main(*sys.argv[1:])
