@@ -95,6 +95,7 @@ def test_the_example_client_reports_refusals(serve):
 
     server = serve()
     assert "the logon as NOBODY was refused" in run(server.port, "NOBODY")
+    assert "unknown-series" in run(server.port, "A", "ABC")
     server.type("close")
     server.expect("state XYZ closed")
     assert run(server.port, "A") == "error: the order was refused: closed\n"
