@@ -201,9 +201,11 @@ class Meter:
 
     def _look(self) -> None:
         for book in self._touched:
-            if book.is_strategy:
-                continue
-            market, bid, offer = self._markets[book], book.sides[1].top, book.sides[-1].top
+            if (market := self._markets.get(book)) is None:
+                if book.is_strategy:
+                    continue
+                market = self._markets[book]
+            bid, offer = book.sides[1].top, book.sides[-1].top
             spread = None if bid is None or offer is None else offer - bid
             if spread != market.spread:
                 self._accrue(market).spread = spread

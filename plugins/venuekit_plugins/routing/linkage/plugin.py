@@ -231,8 +231,9 @@ class Linkage(vk.Plugin):
 
     def _keep(self, book: vk.Book, side: int, quotes: list[AwayQuote]) -> None:
         self._quotes[book, side] = quotes
+        if book not in self._best[side]:
+            self.watch(book)
         self._best[side][book] = quotes[0].price if quotes else None
-        self.watch(book)
 
     def _execute(
         self, order: vk.Order, name: str, routed: RoutedOrder, back: Callable[[], None]
