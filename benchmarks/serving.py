@@ -1,4 +1,4 @@
-"""Orders over FIX on loopback: `venuekit serve`, beside an acceptor that only acknowledges."""
+"""Orders over FIX on loopback: `venuekit serve`, release 0.1's, and one that only acknowledges."""
 
 import asyncio
 import re
@@ -9,11 +9,12 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from itertools import count
 from pathlib import Path
 
+import baseline
 import timing
 from venuekit_tools.serve.fix.session import Acceptor, Limits, Message, Numbers
 from venuekit_tools.serve.fix.session.tags import Tag
@@ -22,6 +23,7 @@ from venuekit_tools.serve.fix.session.values import ExecType, MsgType, OrdStatus
 LOADS = {1: 300, 100: 3000}  # orders in a round, by how many are in flight
 NO_LIMIT = 1_000_000  # messages a second
 
+_NOW, _RELEASE, _BARE = "edgx with its journal", "the same in 0.1", "only acknowledging"
 _TERMS = Tag.SYMBOL, Tag.SIDE, Tag.ORDER_QTY, Tag.ORD_TYPE, Tag.PRICE
 # An ExecutionReport's ClOrdID, ExecID, and an ExecType of New.
 _ACKNOWLEDGED = re.compile(rb"\x0111=(\d+)\x0117=[^\x01]+\x01150=0\x01")
@@ -114,8 +116,7 @@ class Firm:
 
 
 @contextmanager
-def _firm_of(*arguments: str) -> Iterator[Firm]:
-    command = [sys.executable, *arguments]
+def _firm_of(*command: str) -> Iterator[Firm]:
     with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE) as server:
         try:
             assert server.stdout is not None
@@ -126,29 +127,39 @@ def _firm_of(*arguments: str) -> Iterator[Firm]:
             server.terminate()
 
 
+def _venue(python: str, journal: Path) -> list[str]:
+    setup = journal.with_suffix(".vk")
+    setup.write_text("venue edgx\nseries XYZ\n")
+    serve = f"-m venuekit serve --port 0 --client FIRM --max-rate {NO_LIMIT}".split()
+    return [python, *serve, "--setup", str(setup), "--journal", str(journal)]
+
+
 def serving() -> Iterator[str]:
-    # The journal goes beside this file, since the usual temporary folder may be in memory.
-    with tempfile.TemporaryDirectory(prefix=".journal-", dir=Path(__file__).parent) as folder:
-        Path(folder, "setup.vk").write_text("venue edgx\nseries XYZ\n")
-        serve = f"-m venuekit serve --port 0 --client FIRM --max-rate {NO_LIMIT}".split()
-        files = "--setup", f"{folder}/setup.vk", "--journal", f"{folder}/venue.db"
-        with _firm_of(*serve, *files) as venue, _firm_of(__file__) as bare:
-            for in_flight, orders in LOADS.items():
-                yield from _race(venue, bare, orders, in_flight)
+    # The journals go beside this file, since the usual temporary folder may be in memory.
+    beside = tempfile.TemporaryDirectory(prefix=".journal-", dir=Path(__file__).parent)
+    with beside as folder, ExitStack() as servers:
+        commands = {
+            _NOW: _venue(sys.executable, Path(folder, "now.db")),
+            _RELEASE: _venue(baseline.pythons()["0.1"], Path(folder, "release.db")),
+            _BARE: [sys.executable, __file__],
+        }
+        firms = {name: servers.enter_context(_firm_of(*each)) for name, each in commands.items()}
+        for in_flight, orders in LOADS.items():
+            yield from _race(firms, orders, in_flight)
 
 
-def _race(venue: Firm, bare: Firm, orders: int, in_flight: int) -> Iterator[str]:
-    firms = {"edgx with its journal": venue, "only acknowledging": bare}
+def _race(firms: dict[str, Firm], orders: int, in_flight: int) -> Iterator[str]:
     trips: dict[str, list[float]] = {name: [] for name in firms}
     rates = timing.interleaved(
         {name: partial(firm.round, orders, in_flight, trips[name]) for name, firm in firms.items()}
     )
     for name, own in rates.items():
         cuts = statistics.quantiles(trips[name], n=100)
-        ratio = timing.median_ratio(own, rates["only acknowledging"])
+        to_release, to_bare = (timing.median_ratio(own, rates[each]) for each in (_RELEASE, _BARE))
         yield (
             f"{name}, {in_flight} in flight: {statistics.median(own):,.0f} orders a second, "
-            f"p50 {cuts[49] * 1e3:.2f} ms, p99 {cuts[98] * 1e3:.2f} ms, {ratio:.2f} x acknowledging"
+            f"p50 {cuts[49] * 1e3:.2f} ms, p99 {cuts[98] * 1e3:.2f} ms, "
+            f"{to_release:.2f} x 0.1, {to_bare:.2f} x acknowledging"
         )
 
 
