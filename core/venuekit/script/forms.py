@@ -1,7 +1,9 @@
 """How commands and order instructions are written."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 from attrs import NOTHING, field, fields_dict, frozen
 
@@ -59,6 +61,15 @@ class Option:
         return Instruction(self.name, "", self.kind)
 
 
+class _Syntax(NamedTuple):
+    """What follows from a form's declaration, worked out once."""
+
+    arguments: list[tuple[list[str], Callable[[Command], Any], Kind | Phrase]]  # by their fields
+    options: dict[str, tuple[Option, Instruction, Any]]  # each with its word and its default
+    required: list[Option]
+    implied: list[tuple[str, Any]]  # fields that the keyword alone decides
+
+
 @frozen
 class Form:
     """A command's syntax: its keyword, its arguments in order, then options in any order.
@@ -78,7 +89,7 @@ class Form:
     weight: float = 1
     favours: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def instructed(self) -> bool:
         return "instructions" in fields_dict(self.type)
 
@@ -96,40 +107,49 @@ class Form:
         """What a field is when its option is left out; `attrs.NOTHING` if it must be given."""
         return self.fixed.get(option.into, fields_dict(self.type)[option.into].default)
 
+    @cached_property
+    def _syntax(self) -> _Syntax:
+        settable = {option.into for option in self.options}
+        return _Syntax(
+            [(n.split(), attrgetter(*n.split()), kind) for n, kind in self.arguments.items()],
+            {option.name: (option, option._word, self._default(option)) for option in self.options},
+            [option for option in self.options if self._default(option) is NOTHING],
+            [(name, value) for name, value in self.fixed.items() if name not in settable],
+        )
+
     def read(self, words: Words, instructions: Mapping[str, Instruction]) -> Command:
-        values = dict(self.fixed)
-        for names, kind in self.arguments.items():
+        syntax, values = self._syntax, {**self.fixed}
+        for names, _, kind in syntax.arguments:
             if not words:
                 raise InputError(f"{kind.hint} is missing; write {self.usage}")
-            value = kind.read(words)
-            values.update(
-                zip(names.split(), value, strict=True) if " " in names else {names: value}
-            )
+            if len(names) == 1:
+                values[names[0]] = kind.read(words)
+            else:
+                values.update(zip(names, kind.read(words), strict=True))
         if words:
             self._read_options(words, instructions, values)
-        for option in self.options:
-            if option.into not in values and self._default(option) is NOTHING:
+        for option in syntax.required:
+            if option.into not in values:
                 raise InputError(f"{self.keyword} needs {option._word.usage}")
         return self.type(**values)
 
     def _read_options(
         self, words: Words, instructions: Mapping[str, Instruction], values: dict[str, Any]
     ) -> None:
-        options = {option.name: option for option in self.options}
+        options = self._syntax.options
         seen: set[str] = set()
-        while words:
-            dangling = words.peek().endswith("=")
+        while start := words.peek():
             written, equals, value = words.joined("an option", "=").partition("=")
-            if dangling:
+            if start[-1] == "=":
                 value = ""  # as in `firm= aon`, where the next word is not this one's value
             name, given = written.lower(), value if equals else None
             if name in seen:
                 raise InputError(f"{quoted(written)} is given twice")
             seen.add(name)
-            if (option := options.get(name)) is not None:
-                alone = option.bare and given is None
-                values[option.into] = True if alone else option._word.read(given)
-            elif self.instructed and name in instructions:
+            if name in options:
+                option, word, _ = options[name]
+                values[option.into] = True if option.bare and given is None else word.read(given)
+            elif name in instructions and self.instructed:
                 values.setdefault("instructions", {})[name] = instructions[name].read(given)
             elif options or self.instructed:
                 known = [option._word for option in self.options]
@@ -140,20 +160,18 @@ class Form:
                 raise InputError(f"{quoted(written)} is one word too many; write {self.usage}")
 
     def _describes(self, command: Command) -> bool:
-        settable = {option.into for option in self.options}
-        return type(command) is self.type and all(
-            name in settable or getattr(command, name) == value
-            for name, value in self.fixed.items()
-        )
+        for name, value in self._syntax.implied:
+            if getattr(command, name, NOTHING) != value:
+                return False
+        return type(command) is self.type
 
     def write(self, command: Command, instructions: Mapping[str, Instruction]) -> str:
-        words = [self.keyword]
-        for names, kind in self.arguments.items():
-            parts = tuple(getattr(command, name) for name in names.split())
-            words.append(kind.write(parts if " " in names else parts[0]))
-        for option in self.options:
-            if (value := getattr(command, option.into)) != self._default(option):
-                words.append(option._word.write(value))
+        syntax, words = self._syntax, [self.keyword]
+        for _, value_in, kind in syntax.arguments:
+            words.append(kind.write(value_in(command)))
+        for option, word, default in syntax.options.values():
+            if (value := getattr(command, option.into)) != default:
+                words.append(word.write(value))
         for name, value in getattr(command, "instructions", {}).items():
             words.append(instructions[name].write(value))
         return " ".join(words)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from random import Random
 from typing import Any, Protocol
 
@@ -16,6 +17,7 @@ from venuekit.text import numbers
 from venuekit.text.errors import InputError, quoted, unknown
 
 _THEN_COMMA = re.compile(r"([^,]*)(,(?:\D.*)?)")  # but not a decimal comma
+_REMEMBERED = 4096  # a flow has few symbols, sizes and prices, and repeats them
 
 
 class Dice(Protocol):
@@ -79,15 +81,21 @@ def choice(*words: str, **more: Any) -> Kind:
     return Kind("|".join(values), parse, names.__getitem__, lambda d: d.random.choice([*names]))
 
 
+@lru_cache(maxsize=_REMEMBERED)
 def _symbol(word: str) -> str:
     return read_name(word).upper()
 
 
 def _read_terms(words: Words) -> tuple[int, Price | None]:
     word = words.joined("QTY@PRICE", "@")
-    if listed := _THEN_COMMA.fullmatch(word):
+    if "," in word and (listed := _THEN_COMMA.fullmatch(word)):
         word = listed[1]
         words.put_back(listed[2])
+    return _parse_terms(word)
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _parse_terms(word: str) -> tuple[int, Price | None]:
     qty, at, price = word.partition("@")
     if not at:
         raise InputError(f"{quoted(word)} is not a size at a price; write it like 5@1.10")
@@ -96,6 +104,7 @@ def _read_terms(words: Words) -> tuple[int, Price | None]:
     return numbers.quantity(qty), None if price.lower() == "market" else numbers.price(price)
 
 
+@lru_cache(maxsize=_REMEMBERED, typed=True)
 def write_terms(qty: int, price: Price | None) -> str:
     return f"{qty}@{'market' if price is None else numbers.format_price(price)}"
 

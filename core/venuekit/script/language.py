@@ -62,9 +62,10 @@ class Language:
     def write(self, command: Command) -> str:
         """The script line that reads back as this command."""
         names = getattr(command, "instructions", ())
-        if all(name in self.instructions for name in names):
+        if not names or all(name in self.instructions for name in names):
+            kind = type(command)
             for form in self.forms.values():
-                if form._describes(command):
+                if form.type is kind and form._describes(command):
                     return form.write(command, self.instructions)
         if not self._widen():
             raise InputError(f"no script command says {command}")

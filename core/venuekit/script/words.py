@@ -2,13 +2,15 @@
 
 import json
 import re
+from json.encoder import encode_basestring
 
 from venuekit.text.errors import InputError, quoted
 
 MAX_NAME = 128
 
-QUOTED = r'"(?:[^"\\]|\\.)*+"'
-_WORD = re.compile(rf'(?:{QUOTED}|[^\s"#])++|#.*|"', re.DOTALL)
+QUOTED = r'"(?:[^"\\]++|\\.)*+"'
+_WORD = re.compile(rf'(?:{QUOTED}|[^\s"#]++)++|#.*|"', re.DOTALL)
+_NO_ESCAPES = re.compile(r'"[ !#-\[\]-~]*"')
 _BARE = re.compile(r'[^\s"#,:=@\[\]]+')
 _DASHES = str.maketrans("\N{EN DASH}\N{EM DASH}\N{MINUS SIGN}\N{MULTIPLICATION SIGN}", "---x")
 
@@ -17,7 +19,9 @@ def split(line: str) -> list[str]:
     """A line's words, without its comment."""
     if '"' not in line:
         return line.partition("#")[0].split()
-    words = [word for word in _WORD.findall(line) if word[0] != "#"]
+    words: list[str] = _WORD.findall(line)
+    if words[-1][0] == "#":
+        words.pop()
     if '"' in words:
         raise InputError("a quotation mark is never closed")
     return words
@@ -30,8 +34,12 @@ def pieces(word: str, separator: str) -> list[str]:
 
 def read_name(word: str) -> str:
     """An id or a firm. In double quotes, with JSON's escapes, it may hold any character."""
+    if word.isalnum() and len(word) <= MAX_NAME:
+        return word
     name = word
-    if '"' in word:
+    if _NO_ESCAPES.fullmatch(word):
+        name = word[1:-1]
+    elif '"' in word:
         try:
             name = json.loads(word)
             name.encode()
@@ -45,9 +53,9 @@ def read_name(word: str) -> str:
 
 
 def write_name(name: str) -> str:
-    if name.isprintable() and _BARE.fullmatch(name):
-        return name
-    return json.dumps(name, ensure_ascii=not name.isprintable())
+    if not name.isprintable():
+        return json.dumps(name)
+    return name if name.isalnum() or _BARE.fullmatch(name) else encode_basestring(name)
 
 
 class Words:
@@ -70,9 +78,9 @@ class Words:
 
     def joined(self, wanted: str, joint: str) -> str:
         """The next word, closing any spaces around `joint`, as in `5 @ 1.10`."""
-        word = self.take(wanted)
-        while self._rest and (word.endswith(joint) or self._rest[-1].startswith(joint)):
-            word += self._rest.pop()
+        word, rest = self.take(wanted), self._rest
+        while rest and (word.endswith(joint) or rest[-1].startswith(joint)):
+            word += rest.pop()
         if word.isascii() or '"' in word:
             return word
         head, equals, value = word.partition("=")  # a value may be a name, which stays as written

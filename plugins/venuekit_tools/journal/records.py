@@ -1,8 +1,11 @@
 """What the journal gives to those who use it, whatever protocol they speak."""
 
+import json
 from typing import Any
 
 from attrs import define
+
+as_json = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
 @define

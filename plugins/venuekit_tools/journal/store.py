@@ -18,7 +18,12 @@ from venuekit_tools.journal.records import Checkpoint, Entry, Numbers, StoreErro
 MOST_FINISHED = 100_000  # orders that can still be asked about
 _CHECKED_BEHIND = 10_000  # entries before the checkpoint that each start checks for damage
 _DIGEST_EVERY = 1000  # of format 1's entries; to write one into each would rewrite the file
+_MOST_QUEUED = 1000  # rows of one table that wait to be inserted together
 _MOST_LOG = 8 << 20  # bytes that the write-ahead log is cut back to
+_ADD_ENTRY = "INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?)"
+_ADD_MESSAGE = "INSERT OR REPLACE INTO messages VALUES (?, ?, ?)"
+
+Row = tuple[object, ...]
 
 
 class Journal:
@@ -32,6 +37,7 @@ class Journal:
         self._numbers: dict[str, Numbers] = {}  # changed since the last commit
         self._head = self._stored_head = Link()
         self._has_committed = False
+        self._queued: dict[str, list[Row]] = {_ADD_ENTRY: [], _ADD_MESSAGE: []}
         with layout.opening(path), ExitStack() as undo:
             self._db = undo.enter_context(closing(layout.connect(path, "rwc")))
             if layout.format_of(self._db, path) and layout.fact(self._db, "archive"):
@@ -73,10 +79,10 @@ class Journal:
     def append(self, command: str, events: str, request: str | None, terms: str | None) -> None:
         number = self._head.number + 1
         self._head = self._head.after(Entry(number, command, events, request, terms))
-        row = number, command, events, request, terms, self._head.digest
-        self._write("INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?)", *row)
+        self._queue(_ADD_ENTRY, (number, command, events, request, terms, self._head.digest))
 
     def entries(self, after: int = 0, last: int | None = None) -> Iterator[Entry]:
+        self._write_queued()
         with layout.opening(self.path):
             for entry, _ in chain.rows(self._db, after, self.length if last is None else last):
                 yield entry
@@ -115,8 +121,7 @@ class Journal:
             "INSERT INTO names VALUES (?, ?, ?, ?) ON CONFLICT (client, name)"
             " DO UPDATE SET id = excluded.id, made_id = max(made_id, excluded.made_id)"
         )
-        for name in names:
-            self._write(statement, *name)
+        self._write_many(statement, names)
 
     def forget_old_names(self) -> None:
         """At the end of a day. The checkpoint has the names of the live orders."""
@@ -124,8 +129,7 @@ class Journal:
 
     def save_finished(self, orders: Iterable[tuple[str, str, str | None, str]]) -> None:
         """Each is an order's id, its client, the client's name for it, and its state."""
-        for order in orders:
-            self._write("INSERT OR REPLACE INTO finished VALUES (?, ?, ?, ?)", *order)
+        self._write_many("INSERT OR REPLACE INTO finished VALUES (?, ?, ?, ?)", orders)
         oldest = f"(SELECT max(rowid) FROM finished) - {MOST_FINISHED}"
         self._write(f"DELETE FROM finished WHERE rowid <= {oldest}")
 
@@ -141,17 +145,20 @@ class Journal:
         self._numbers[client] = numbers
 
     def save_message(self, client: str, number: int, message: bytes) -> None:
-        self._write("INSERT OR REPLACE INTO messages VALUES (?, ?, ?)", client, number, message)
+        self._queue(_ADD_MESSAGE, (client, number, message))
 
     def messages(self, client: str, first: int, most: int) -> Iterator[tuple[int, bytes]]:
+        self._write_queued()
         query = "SELECT number, message FROM messages WHERE client = ? AND number >= ?"
         return iter(self._read(f"{query} ORDER BY number LIMIT ?", client, first, most))
 
     def forget_messages(self, client: str) -> None:
+        self._write_queued()
         self._write("DELETE FROM messages WHERE client = ?", client)
 
     def every_message(self) -> Iterator[bytes]:
         """What is kept for resending, each client's in order."""
+        self._write_queued()
         with layout.opening(self.path):
             for (message,) in self._db.execute(
                 "SELECT message FROM messages ORDER BY client, number"
@@ -159,6 +166,7 @@ class Journal:
                 yield message
 
     def commit(self) -> None:
+        self._write_queued()
         for client, n in self._numbers.items():
             row = client, n.version, n.next_in, n.next_out
             self._write("INSERT OR REPLACE INTO sessions VALUES (?, ?, ?, ?)", *row)
@@ -227,18 +235,44 @@ class Journal:
             raise vk.InputError("the journal is in use by another server", self.path) from None
         return lock
 
+    def _queue(self, statement: str, row: Row) -> None:
+        """Whatever reads or changes entries or messages must call `_write_queued` first."""
+        rows = self._queued[statement]
+        rows.append(row)
+        if len(rows) >= _MOST_QUEUED:
+            self._write_queued()
+
+    def _write_queued(self) -> None:
+        for statement, rows in self._queued.items():
+            if rows:
+                self._write_many(statement, rows)
+                rows.clear()
+
     def _write(self, statement: str, *values: object) -> None:
+        self._begin()
+        self._read(statement, *values)
+
+    def _write_many(self, statement: str, rows: Iterable[Row]) -> None:
+        self._begin()
+        try:
+            self._db.executemany(statement, rows)
+        except sqlite3.Error as error:
+            raise self._failure(error) from error
+
+    def _begin(self) -> None:
         if not self._db.in_transaction:
             self._read("BEGIN IMMEDIATE")
-        self._read(statement, *values)
 
     def _read(self, statement: str, *values: object) -> Sequence[Any]:
         try:
             return self._db.execute(statement, values).fetchall()
         except sqlite3.Error as error:
-            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-            if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_ERROR) and not self._has_committed:
-                raise vk.InputError(f"the journal cannot be used: {error}", self.path) from None
-            full = code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR)
-            problem = f"{error}; is the disk full?" if full else f"{error}."
-            raise StoreError(f"{self.path}: the journal failed: {problem}") from error
+            raise self._failure(error) from error
+
+    def _failure(self, error: sqlite3.Error) -> Exception:
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_ERROR) and not self._has_committed:
+            return vk.InputError(f"the journal cannot be used: {error}", self.path)
+        full = code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR)
+        problem = f"{error}; is the disk full?" if full else f"{error}."
+        return StoreError(f"{self.path}: the journal failed: {problem}")

@@ -1,15 +1,18 @@
 """An accepted order's terms, which its `accepted` event does not give."""
 
 from collections.abc import Iterator, Mapping
+from operator import attrgetter
 from typing import Any
 
-from attrs import evolve
+from attrs import evolve, fields_dict
 
 import venuekit as vk
 from venuekit_plugins.auctions.aim import Aim
 from venuekit_plugins.orders.bulk import Bulk
 
 Terms = dict[str, Any]  # as in `Venue.save`
+
+_ALL_BUT_FIRM = attrgetter(*fields_dict(vk.NewOrder).keys() - {"firm"})
 
 
 def _terms(venue: vk.Venue, order: vk.NewOrder) -> Terms:
@@ -51,9 +54,11 @@ class TermsWriter:
         return [_terms(self._venue, order) for order in accepted]
 
     def _spells_out(self, command: vk.Command | None, order: vk.NewOrder) -> bool:
-        if not isinstance(command, vk.NewOrder) or command.series != order.series:
-            return False
-        return evolve(command, firm=command.firm or command.id) == order
+        return (
+            type(command) is vk.NewOrder
+            and (command.firm or command.id) == order.firm
+            and _ALL_BUT_FIRM(command) == _ALL_BUT_FIRM(order)
+        )
 
     def _observe(self, event: vk.Event) -> None:
         if isinstance(event, vk.Accepted):

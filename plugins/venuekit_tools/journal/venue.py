@@ -2,15 +2,14 @@
 
 import json
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from hashlib import sha256
 from typing import Any
 
 import venuekit as vk
 from venuekit_tools.journal import chain, layout
 from venuekit_tools.journal.history import restored
-from venuekit_tools.journal.records import Checkpoint
+from venuekit_tools.journal.records import Checkpoint, as_json
 from venuekit_tools.journal.recovery import REBUILT, Clients, Recovery, fingerprint, lines, replay
 from venuekit_tools.journal.store import Journal
 from venuekit_tools.journal.terms import TermsWriter
@@ -21,15 +20,18 @@ BETWEEN_FOR_EACH_ORDER = 4
 _FIRST_RETRY = 20  # entries to wait when a state cannot be saved whole, doubled each time
 
 
-@contextmanager
-def syntax() -> Iterator[None]:
-    """A plugin's own reader or writer may raise anything at a value that it did not expect."""
-    try:
-        yield
-    except vk.InputError:
-        raise
-    except Exception as error:
-        raise vk.InputError(f"a value cannot be read: {type(error).__name__}: {error}") from None
+class _Syntax:
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        if isinstance(error, Exception) and not isinstance(error, vk.InputError):
+            problem = f"a value cannot be read: {type(error).__name__}: {error}"
+            raise vk.InputError(problem) from None
+
+
+# A plugin's own reader or writer may raise anything at a value that it did not expect.
+syntax = _Syntax
 
 
 def _parts(header: str) -> set[str]:
@@ -120,7 +122,7 @@ class JournalledVenue:
                 raise
             problem = f"{type(error).__name__}: {error}"
             raise vk.PluginError("(unknown)", "the kernel", problem, command) from error
-        self.journal.append(text, written, request, _as_json(terms))
+        self.journal.append(text, written, request, None if terms is None else as_json(terms))
         if isinstance(command, vk.SetState) and self._day_is_over():
             self._next_checkpoint, self._retry = 0, _FIRST_RETRY
         return events
@@ -235,7 +237,3 @@ class JournalledVenue:
             problem = f"the venue cannot be rebuilt after a plugin failed: {result.difference}"
             raise vk.InputError(problem, self.journal.path)
         self._use(result.venue)
-
-
-def _as_json(value: object) -> str | None:
-    return None if value is None else json.dumps(value, separators=(",", ":"))

@@ -17,6 +17,7 @@ from venuekit_tools.serve.fix.session import Acceptor
 from venuekit_tools.serve.fix.session.ports import Message
 
 _MOST_LINE = 1_000_000
+_ALARM_SLACK = 0.0002  # seconds
 
 
 def say(text: str, *, error: bool = False) -> None:
@@ -80,12 +81,20 @@ class Server:
         self._acceptor.run(self._set_alarm)
 
     def _set_alarm(self) -> None:
+        """Most messages leave the next timer as it was, and so the alarm."""
+        seconds = self._gateway.seconds_to_next_timer()
         if self._alarm is not None:
+            left = self._alarm.when() - asyncio.get_running_loop().time()
+            if seconds is not None and abs(seconds - left) < _ALARM_SLACK:
+                return
             self._alarm.cancel()
-        if (seconds := self._gateway.seconds_to_next_timer()) is not None:
-            self._alarm = asyncio.get_running_loop().call_later(
-                seconds, self.do, self._gateway.catch_up
-            )
+            self._alarm = None
+        if seconds is not None:
+            self._alarm = asyncio.get_running_loop().call_later(seconds, self._ring)
+
+    def _ring(self) -> None:
+        self._alarm = None
+        self.do(self._gateway.catch_up)
 
     def _listen_to_operator(self, loop: asyncio.AbstractEventLoop) -> None:
         """One line at a time, so that a long piped script never crowds out the clients."""

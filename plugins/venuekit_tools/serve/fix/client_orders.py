@@ -1,11 +1,14 @@
 """What the gateway knows about each client's orders. The journal carries it over a restart."""
 
 import json
+from itertools import compress
+from operator import attrgetter, ne
 from typing import Any
 
-from attrs import asdict, define, field, fields
+from attrs import asdict, define, field, fields, fields_dict
 
 import venuekit as vk
+from venuekit_tools.journal.records import as_json
 from venuekit_tools.journal.store import MOST_FINISHED, Journal
 from venuekit_tools.serve.fix.session.values import OrdStatus
 
@@ -62,9 +65,8 @@ class ClientOrder:
 
     def to_record(self) -> dict[str, Any]:
         """As JSON data, less what is at its default."""
-        record = {
-            name: value for name, default in _DEFAULTS if (value := getattr(self, name)) != default
-        }
+        values = _VALUES(self)
+        record = dict(compress(zip(_NAMES, values, strict=True), map(ne, values, _DEFAULTS)))
         if self.pending is not None:
             record["pending"] = asdict(self.pending)
         return record
@@ -96,8 +98,8 @@ class ClientOrder:
         """Did it take more than Symbol to name the series?"""
         return (
             not self.multileg
+            and len(self.series) > len(self.symbol)
             and self.series.startswith(self.symbol.upper())
-            and (len(self.series) > len(self.symbol))
         )
 
     @property
@@ -114,8 +116,10 @@ class ClientOrder:
         return OrdStatus.PENDING_REPLACE if self.pending.replace else OrdStatus.PENDING_CANCEL
 
 
+_NAMES = list(fields_dict(ClientOrder))
+_VALUES = attrgetter(*_NAMES)
 _DEFAULTS = [
-    (each.name, getattr(each.default, "factory", lambda default=each.default: default)())
+    getattr(each.default, "factory", lambda default=each.default: default)()
     for each in fields(ClientOrder)
 ]
 
@@ -136,7 +140,7 @@ class Request:
             "amendment": self.amendment and asdict(self.amendment),
             "quote_id": self.quote_id,
         }
-        return json.dumps(record, separators=(",", ":"))
+        return as_json(record)
 
     @staticmethod
     def from_json(text: str) -> "Request":
@@ -209,7 +213,7 @@ class ClientOrders:
         """Move the finished orders to the journal, and give the live ones as data."""
         finished = list(self._finished.values())
         self._journal.save_finished(
-            (o.id, o.client, None if o.quote else o.clordid, json.dumps(o.to_record()))
+            (o.id, o.client, None if o.quote else o.clordid, as_json(o.to_record()))
             for o in finished
         )
         self._journal.save_names(

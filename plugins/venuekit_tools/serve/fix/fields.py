@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Set
 from datetime import UTC, datetime
+from functools import lru_cache
 from typing import TypeVar
 
 import venuekit as vk
@@ -26,6 +27,7 @@ OTHER_ORD_TYPES = "56789ABCDEFGHIJKLMP"
 _DECIMAL = re.compile(r"-?(\d+\.?\d*|\.\d+)", re.ASCII)
 
 
+@lru_cache(maxsize=1024)
 def _quantity(text: str) -> int:
     """FIX writes a size as a decimal."""
     whole, _, fraction = text.partition(".")
@@ -45,12 +47,11 @@ class Refused(Reject):
 class Body:
     """A message's fields, or those of one entry in a repeating group."""
 
-    def __init__(self, fields: Fields) -> None:
+    def __init__(self, fields: Fields, first: dict[int, str] | None = None) -> None:
+        """`first` has each tag's first value, if that has been worked out."""
         self.fields = fields
-        self._first = dict(reversed(fields))
-
-    def get(self, tag: int) -> str | None:
-        return self._first.get(tag)
+        self._first = first or dict(reversed(fields))
+        self.get: Callable[[int], str | None] = self._first.get
 
     def has_any(self, tags: Set[int]) -> bool:
         return not tags.isdisjoint(self._first)

@@ -64,7 +64,7 @@ class Gateway:
         self._journalled.resume()
 
     def receive(self, client: str, message: Message) -> None:
-        body = Body(message.fields)
+        body = Body(message.fields, message.values)
         self.catch_up()
         try:
             if message.type in _NEW:
@@ -171,10 +171,11 @@ class Gateway:
                 if request is None:
                     raise Refused("plugin-error", "in the risk reset") from None
                 return
-            if refusal := next((each for each in events if isinstance(each, vk.Rejected)), None):
-                if request is None:
-                    raise Refused(refusal.reason, "the risk reset was refused")
-                return
+            for event in events:
+                if isinstance(event, vk.Rejected):
+                    if request is None:
+                        raise Refused(event.reason, "the risk reset was refused")
+                    return
 
     def _repeated(self, client: str, body: Body, kind: str) -> bool:
         """Answer for an order whose ClOrdID is live, or that may have been sent before."""
@@ -189,9 +190,11 @@ class Gateway:
             for name in seen:
                 self._report_status(client, body, name, self.orders.named(client, name))
             return True
-        if live := any(self.orders.in_use(client, name) for name in names):
-            refusals.reject(self.messages, client, body, kind, "duplicate-id")
-        return live
+        for name in names:
+            if self.orders.in_use(client, name):
+                refusals.reject(self.messages, client, body, kind, "duplicate-id")
+                return True
+        return False
 
     def _fail(self, request: Request | None, error: vk.PluginError) -> None:
         """Only the operator is told the cause, since it may name other clients' orders."""

@@ -56,6 +56,7 @@ _DAY = vk.duration("24h")
 
 EXPIRY = Tag.EXPIRE_TIME, Tag.EXPIRE_DATE
 _ECHOED = Tag.ACCOUNT, Tag.TIME_IN_FORCE, Tag.POSITION_EFFECT, Tag.CROSS_ID, *EXPIRY
+_ANY_ECHOED = frozenset(_ECHOED)
 _INSTRUCTING = frozenset(
     {
         *(Tag.EXEC_INST, Tag.MIN_QTY, Tag.MAX_FLOOR, Tag.PREVENT_MATCH, Tag.ROUTING_INST),
@@ -99,6 +100,8 @@ def capacity(body: Body) -> str | None:
 
 def echoed(body: Body) -> list[tuple[int, str]]:
     """The fields that an order's reports repeat."""
+    if not body.has_any(_ANY_ECHOED):
+        return []
     echo = [(tag, body.name(tag)) for tag in _ECHOED if body.get(tag) is not None]
     if (effect := body.get(Tag.POSITION_EFFECT)) is not None:
         if effect == "N":  # Cboe's value for none, which no standard dictionary has

@@ -10,6 +10,7 @@ from typing import Protocol
 import venuekit as vk
 from venuekit_plugins.auctions.auction import AuctionStarted
 from venuekit_tools.serve.fix.client_orders import Amendment, ClientOrder
+from venuekit_tools.serve.fix.session import timestamps
 from venuekit_tools.serve.fix.session.dictionary import FIX42
 from venuekit_tools.serve.fix.session.ports import Fields
 from venuekit_tools.serve.fix.session.tags import Tag
@@ -44,12 +45,7 @@ class Sender(Protocol):
     def logged_on(self) -> list[str]: ...
 
 
-@lru_cache(maxsize=1)
-def _timestamp(milliseconds: int) -> str:
-    return (
-        time.strftime("%Y%m%d-%H:%M:%S", time.gmtime(milliseconds // 1000))
-        + f".{milliseconds % 1000:03}"
-    )
+_price = lru_cache(maxsize=4096)(vk.format_price)
 
 
 def _side(side: int) -> str:
@@ -58,7 +54,7 @@ def _side(side: int) -> str:
 
 def _average(qty: int, value: int) -> str:
     if not qty or not value % qty:
-        return vk.format_price(value // (qty or 1))
+        return _price(value // (qty or 1))
     return f"{Decimal(value) / qty / vk.price('1'):.6f}"
 
 
@@ -73,7 +69,7 @@ def liquidity(trade: vk.Traded, side: vk.Side) -> str:
 def _fill(trade: vk.Traded, price: vk.Price, flag: str) -> dict[int, str]:
     fields = {
         Tag.LAST_QTY: str(trade.qty),
-        Tag.LAST_PX: vk.format_price(price),
+        Tag.LAST_PX: _price(price),
         Tag.TRADE_LIQUIDITY_INDICATOR: flag,
     }
     if trade.market:
@@ -132,15 +128,15 @@ class Messages:
         fields[Tag.ORDER_QTY] = str(order.qty)
         fields[Tag.ORD_TYPE] = OrdType.MARKET if order.price is None else OrdType.LIMIT
         if order.price is not None:
-            fields[Tag.PRICE] = vk.format_price(order.price)
+            fields[Tag.PRICE] = _price(order.price)
         if order.stop is not None:
             fields[Tag.ORD_TYPE] = OrdType.STOP if order.price is None else OrdType.STOP_LIMIT
-            fields[Tag.STOP_PX] = vk.format_price(order.stop)
+            fields[Tag.STOP_PX] = _price(order.stop)
         fields.update(order.echo)
         fields[Tag.LEAVES_QTY] = str(order.leaves)
         fields[Tag.CUM_QTY] = str(order.filled)
         fields[Tag.AVG_PX] = _average(order.filled, order.value)
-        fields[Tag.TRANSACT_TIME] = _timestamp(self._epoch_time(self.event_time) // 10**6)
+        fields[Tag.TRANSACT_TIME] = timestamps.write(self._epoch_time(self.event_time) // 10**6)
         if order.multileg:
             fields[Tag.MULTI_LEG_REPORTING_TYPE] = MultiLegReportingType.MULTI_LEG_SECURITY
         if extra:
@@ -149,7 +145,7 @@ class Messages:
             fields |= _fix42_fields(order, exec_type)
             if not order.cboe_cross:  # the standard 4.2 dictionary would refuse the report
                 fields.pop(Tag.CROSS_ID, None)
-        self._send(order.client, MsgType.EXECUTION_REPORT, list(fields.items()))
+        self.sender.send(order.client, MsgType.EXECUTION_REPORT, list(fields.items()))
 
     def rejection(
         self,
@@ -219,7 +215,7 @@ class Messages:
         """A QuoteRequest to every client that is logged on. It names no client and no order."""
         if self.sender is None:
             return
-        price = None if auction.price is None else vk.format_price(auction.price)
+        price = None if auction.price is None else _price(auction.price)
         fields = [(Tag.QUOTE_REQ_ID, auction_id), (Tag.AUCTION_ID, auction_id)]
         if price is not None:
             fields.append((Tag.AUCTION_PRICE, price))

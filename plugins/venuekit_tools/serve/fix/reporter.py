@@ -122,7 +122,7 @@ class Reporter:
                 refusals.append(event)
             elif isinstance(event, vk.Traded):
                 self._traded(event)
-            elif isinstance(event, AuctionStarted | AuctionEnded):
+            elif isinstance(event, (AuctionStarted, AuctionEnded)):
                 self._auction(event)
             elif type(event) in self._handlers:
                 self._changed(event)

@@ -10,13 +10,14 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import venuekit as vk
 from venuekit_tools.journal.venue import JournalledVenue
 from venuekit_tools.serve.fix.client_orders import ClientOrders
-from venuekit_tools.serve.fix.session.ports import Fields, Message, Witness
+from venuekit_tools.serve.fix.session.ports import Message, Witness
 from venuekit_tools.serve.fix.session.values import MsgType
 
 MOST_ROWS = 200  # in each list
 MOST_EVENTS = 40  # of one command
 MOST_FIELDS = 200  # of one message
 MOST_TEXT = 300  # characters of a command or a value
+MOST_KEPT_WHOLE = 2000  # bytes of a message
 
 _ROUTINE = {
     MsgType.HEARTBEAT,
@@ -66,9 +67,13 @@ class Passage(NamedTuple):
     time: int
     client: str
     incoming: bool
-    type: str
-    fields: Fields
-    more: int
+    message: Message
+    dropped: int = 0  # fields
+
+    def abridged(self) -> "Passage":
+        fields = [(tag, clip(value)) for tag, value in self.message.fields[:MOST_FIELDS]]
+        dropped = self.dropped + len(self.message.fields) - len(fields)
+        return self._replace(message=Message(clip(self.message.type), fields), dropped=dropped)
 
 
 class Refusal(NamedTuple):
@@ -160,12 +165,9 @@ class Activity(Witness):
         self._passed(client, message, incoming=False)
 
     def _passed(self, client: str, message: Message, *, incoming: bool) -> None:
-        fields = [
-            field if len(field[1]) <= MOST_TEXT else (field[0], clip(field[1]))
-            for field in message.fields[:MOST_FIELDS]
-        ]
-        more = len(message.fields) - len(fields)
-        passage = Passage(time.time_ns(), client, incoming, clip(message.type), fields, more)
+        passage = Passage(time.time_ns(), client, incoming, message)
+        if message.size > MOST_KEPT_WHOLE:
+            passage = passage.abridged()
         self.lists["all_messages"].add(passage)
         if message.type not in _ROUTINE:
             self.lists["messages"].add(passage)

@@ -78,8 +78,9 @@ class View:
                 "sell": trade.sell or trade.market,
             }
         if isinstance(row, Passage):
-            decoded = decoding.decode(row.type, row.fields)
-            return {"client": row.client, "incoming": row.incoming, "more": row.more, **decoded}
+            row = row.abridged()
+            decoded = decoding.decode(row.message.type, row.message.fields)
+            return {"client": row.client, "incoming": row.incoming, "more": row.dropped, **decoded}
         return {"comp_id": row.comp_id, "why": row.why}
 
     def _clients(self) -> list[dict[str, Any]]:

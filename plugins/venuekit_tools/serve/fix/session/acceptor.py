@@ -238,8 +238,9 @@ class Acceptor:
         self._schedule()
 
     def _note_change(self, counterparty: Counterparty) -> None:
-        self._changed[counterparty] = None
-        self._schedule()
+        if counterparty not in self._changed:
+            self._changed[counterparty] = None
+            self._schedule()
 
     def _counterparty(self, name: str) -> Counterparty:
         if name not in self._counterparties:

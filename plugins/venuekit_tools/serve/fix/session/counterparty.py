@@ -1,6 +1,7 @@
 """One client, connected or not: its sequence numbers, and the messages that we owe it."""
 
 from collections.abc import Callable, Iterator
+from operator import itemgetter
 
 from attrs import evolve
 
@@ -14,6 +15,7 @@ from .values import MsgType
 from .witnesses import Witnesses
 
 PAGE_MESSAGES = 100
+_TAG = itemgetter(0)
 _NEVER_RESENT = ADMINISTRATIVE - {MsgType.REJECT}
 
 
@@ -123,9 +125,9 @@ class Counterparty:
 
 
 def _header_first(fields: Fields) -> Fields:
-    header = [field for field in fields if field[0] in HEADER]
-    if not header:
+    if HEADER.isdisjoint(map(_TAG, fields)):
         return fields
+    header = [field for field in fields if field[0] in HEADER]
     if owned := SESSION_OWNED.intersection(tag for tag, _ in header):
         raise ValueError(f"tag {min(owned)} is for the session layer to write")
     return header + [field for field in fields if field[0] not in HEADER]

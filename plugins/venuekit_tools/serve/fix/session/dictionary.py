@@ -62,6 +62,9 @@ HEADER = SESSION_OWNED.union(
     },
 )
 SIGNATURE = frozenset({Tag.SIGNATURE, Tag.SIGNATURE_LENGTH})
+# A data field may hold any byte, so another field gives its length first.
+DATA = frozenset({89, 91, 96, 213, *range(349, 366, 2), 446, 619, 622})
+DATA_LENGTHS = frozenset({90, 93, 95, 212, *range(348, 365, 2), 445, 618, 621})
 
 # These types may carry no other tag. Any other, Logon included, may carry whatever it likes.
 _TEXT = {Tag.TEXT, Tag.ENCODED_TEXT_LEN, Tag.ENCODED_TEXT}

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Protocol, TypeAlias
 
-from attrs import define
+from attrs import define, field
 
 from venuekit_tools.journal.records import Numbers as Numbers
 from venuekit_tools.journal.records import StoreError as StoreError
@@ -17,10 +17,15 @@ class Message:
 
     type: str
     fields: Fields
+    size: int = field(default=0, eq=False, repr=False)  # in bytes, if it came from the wire
+    values: dict[int, str] = field(init=False, eq=False, repr=False)  # each tag's first
+
+    def __attrs_post_init__(self) -> None:
+        self.values = dict(reversed(self.fields))
 
     def get(self, tag: int) -> str | None:
         """The first value of this tag."""
-        return next((value for each, value in self.fields if each == tag), None)
+        return self.values.get(tag)
 
 
 class Store(Protocol):

@@ -148,7 +148,7 @@ class Session:
         self._now = now
         self._heartbeats.heard(now)
         self.client.witnesses.received(self.client.name, message)
-        values = dict(reversed(message.fields))
+        values = message.values
         if values[Tag.BEGIN_STRING] != self.client.version:
             self.log_out("Incorrect BeginString")
         elif not COUNT.fullmatch(values.get(Tag.MSG_SEQ_NUM, "")):

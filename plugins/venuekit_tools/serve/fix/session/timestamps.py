@@ -11,8 +11,14 @@ _FORMAT = "%Y%m%d-%H:%M:%S"
 
 
 def now() -> str:
-    second, millisecond = divmod(time.time_ns() // 1_000_000, 1000)
-    return f"{_write(second)}.{millisecond:03}"
+    return write(time.time_ns() // 1_000_000)
+
+
+@lru_cache(maxsize=4)
+def write(milliseconds: int) -> str:
+    """A time since the epoch."""
+    second, millisecond = divmod(milliseconds, 1000)
+    return f"{_write_second(second)}.{millisecond:03}"
 
 
 def seconds(stamp: str | None) -> float | None:
@@ -26,8 +32,8 @@ def is_inaccurate(stamp: str | None) -> bool:
     return then is not None and abs(then - time.time()) > TOLERANCE_SECONDS
 
 
-@lru_cache(maxsize=1)
-def _write(second: int) -> str:
+@lru_cache(maxsize=4)
+def _write_second(second: int) -> str:
     return time.strftime(_FORMAT, time.gmtime(second))
 
 

@@ -1,11 +1,10 @@
-"""Bytes to messages and back: our own framing and size limit, in front of simplefix."""
+"""Bytes to messages and back."""
 
 import re
 from enum import Enum, auto
+from zlib import adler32
 
-import simplefix
-
-from .dictionary import LAST_STANDARD_TAG
+from .dictionary import DATA, DATA_LENGTHS
 from .ports import Fields, Message
 from .tags import Tag
 
@@ -13,11 +12,11 @@ _START = re.compile(rb"8=FIX[^\x01=]{0,8}\x019=([0-9]{1,18})\x01")
 _LONGEST_START = 35
 _TRAILER = re.compile(rb"\x0110=[^\x01]{0,3}\x01")
 _TRAILER_BYTES = len(b"10=000\x01")
+_FIELD = re.compile(r"([^=]*+)=([^\x01]*+)\x01")
+_SLICE_BYTES = 1024  # of a long message, for each read
 
-# simplefix copies what is left of its buffer after each field, so it is fed a slice at a time.
-# It would lose its place if a slice ended between an SOH in a data field and the SOH after it.
-_SLICE_BYTES = 1024
-_SLICE_END = re.compile(rb"\x01(?!\x01)")
+# A message that has only these tags has no SOH within a value.
+_PLAIN_TAGS = {str(tag): tag for tag in range(10_000) if tag not in DATA_LENGTHS}
 
 
 class Outcome(Enum):
@@ -36,31 +35,35 @@ class Reader:
         self.most_bytes = most_bytes
         self.size = 0  # of the last message
         self._buffer = bytearray()
-        self._frame = b""
-        self._parsed = 0
-        # With no stop tag it leaves the fields in `pairs`, and builds no message for us to undo.
-        self._parser = simplefix.FixParser(allow_empty_values=True, stop_tag=None)
-        # It looks for every tag in these, which start as lists of all FIX 5.0's data fields.
-        for name in ("raw_len_tags", "raw_data_tags"):
-            tags = getattr(self._parser, name)
-            setattr(self._parser, name, {tag for tag in tags if tag <= LAST_STANDARD_TAG})
+        self._unfinished: _Parser | None = None
 
     def feed(self, received: bytes) -> None:
         self._buffer += received
 
     def read(self) -> Message | Outcome:
-        if not self._frame:
+        if self._unfinished is None:
             frame = self._cut()
-            if isinstance(frame, Outcome):
+            if not isinstance(frame, str):
                 return frame
-            self._frame, self._parsed, self.size = frame, 0, len(frame)
-            self._parser.reset()
-        result = self._parse_slice()
-        if result is not Outcome.BUSY:
-            self._frame = b""
-        return result
+            self.size = len(frame)
+            if self.size <= _SLICE_BYTES and (fields := _plain_fields(frame)):
+                return self._message(fields)
+            self._unfinished = _Parser(frame)
+        parser = self._unfinished
+        try:
+            if not parser.advance(_SLICE_BYTES):
+                return Outcome.BUSY
+        except ValueError:
+            parser.fields.clear()
+        self._unfinished = None
+        return self._message(parser.fields)
 
-    def _cut(self) -> bytes | Outcome:
+    def _message(self, fields: list[tuple[int, str]]) -> Message | Outcome:
+        if len(fields) < 4 or fields[2][0] != Tag.MSG_TYPE or fields.pop()[0] != Tag.CHECK_SUM:
+            return Outcome.GARBLED
+        return Message(fields[2][1], fields, self.size)
+
+    def _cut(self) -> str | Outcome:
         buffer = self._buffer
         start = _START.search(buffer)
         junk = start.start() if start else len(buffer) - _LONGEST_START
@@ -76,42 +79,72 @@ class Reader:
         trailer = _TRAILER.search(buffer, body_end - 1, self.most_bytes)
         if not trailer:
             return Outcome.TOO_LONG if len(buffer) >= self.most_bytes else Outcome.STARVED
-        frame = bytes(buffer[: trailer.end()])
+        frame = buffer[: trailer.end()]
         del buffer[: len(frame)]
-        intact = frame[body_end:] == b"10=%03d\x01" % (sum(frame[:body_end]) % 256)
-        return frame if intact else Outcome.GARBLED
+        intact = frame[body_end:] == _trailer(frame[:body_end])
+        return frame.decode("latin-1") if intact else Outcome.GARBLED
 
-    def _parse_slice(self) -> Message | Outcome:
-        cut = _SLICE_END.search(self._frame, self._parsed + _SLICE_BYTES)
-        end = cut.end() if cut else self.size
-        self._parser.append_buffer(self._frame[self._parsed : end])
-        self._parsed = end
-        try:
-            self._parser.get_message()
-        except simplefix.errors.ParsingError:
-            return Outcome.GARBLED
-        if end < self.size:
-            return Outcome.BUSY
-        fields = [(tag, value.decode("latin-1")) for tag, value in self._parser.pairs]
-        if len(fields) < 4 or fields[2][0] != Tag.MSG_TYPE:
-            return Outcome.GARBLED
-        if fields.pop()[0] != Tag.CHECK_SUM or self._parser.get_buffer():
-            return Outcome.GARBLED  # a data field's length ran over the end
-        return Message(fields[2][1], fields)
+
+class _Parser:
+    """Reads any message, a field at a time. A data field is as long as the last length said."""
+
+    def __init__(self, frame: str) -> None:
+        self.fields: list[tuple[int, str]] = []
+        self._frame = frame
+        self._place = 0
+        self._data_length = 0
+
+    def advance(self, most_bytes: int) -> bool:
+        """Whether that was the last of it. Raises `ValueError` if it is garbled."""
+        stop = min(self._place + most_bytes, len(self._frame))
+        while self._place < stop:
+            self._read_field()
+        return self._place >= len(self._frame)
+
+    def _read_field(self) -> None:
+        frame = self._frame
+        start = frame.index("=", self._place) + 1
+        tag = _number(frame[self._place : start - 1])
+        if tag in DATA and self._data_length > 0:
+            end, self._data_length = start + self._data_length, 0
+        else:
+            end = frame.index("\x01", start)
+        if tag in DATA_LENGTHS:
+            self._data_length = _number(frame[start:end])
+        self.fields.append((tag, frame[start:end]))
+        self._place = end + 1
+
+
+def _number(text: str) -> int:
+    return int(text.encode("latin-1"))  # as text, `int` would pass over more kinds of space
+
+
+def _plain_fields(frame: str) -> list[tuple[int, str]] | None:
+    """All at once, unless the message needs a `_Parser`."""
+    try:
+        return [(_PLAIN_TAGS[tag], value) for tag, value in _FIELD.findall(frame)]
+    except KeyError:
+        return None
+
+
+def _trailer(content: bytes | bytearray) -> bytes:
+    # Adler-32's lower half is the sum of the bytes, for as long as that is under 65,521.
+    total = adler32(content, 0) if len(content) <= 256 else sum(content)
+    return b"10=%03d\x01" % (total % 256)
 
 
 def encode(version: str, msg_type: str, fields: Fields) -> bytes:
     """An empty value is left out. An SOH, or a character outside Latin-1, becomes `?`."""
-    message = simplefix.FixMessage()
-    message.begin_string = version.encode()
-    message.message_type = msg_type.replace("\x01", "?").encode("latin-1", "replace")
-    message.pairs = [
-        (b"%d" % tag, value.replace("\x01", "?").encode("latin-1", "replace"))
-        for tag, value in fields
-        if value
-    ]
-    encoded: bytes = message.encode()
-    return encoded
+    written = [f"35={msg_type}", *[f"{tag}={value}" for tag, value in fields if value]]
+    body = "\x01".join(written)
+    if body.count("\x01") >= len(written):
+        body = "\x01".join(field.replace("\x01", "?") for field in written)
+    content = f"8={version}\x019={len(body) + 1}\x01{body}\x01".encode("latin-1", "replace")
+    return content + _trailer(content)
+
+
+def type_of(encoded: bytes) -> str:
+    return encoded.split(b"\x01", 3)[2].removeprefix(b"35=").decode("latin-1")
 
 
 def unpack(encoded: bytes) -> tuple[str, str, Fields]:

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from . import wire
-from .ports import Message, Witness
+from .ports import Fields, Message, Witness
 from .tags import Tag
 from .values import MsgType
 
@@ -71,22 +72,23 @@ class Witnesses:
     def received(self, client: str, message: Message) -> None:
         if message.type in _COMPLAINTS and client:
             for witness in self._all:
-                witness.complained(client, _without_secrets(message))
+                witness.complained(client, _of_client(message))
         if self._of_received:
-            message = _without_secrets(message)
+            message = _of_client(message)
             for witness in self._of_received:
                 witness.received(client, message)
 
     def sent(self, client: str, encoded: bytes) -> None:
         if self._of_sent:
-            message = _decoded(encoded)
+            message = _of_ours(encoded)
             for witness in self._of_sent:
                 witness.sent(client, message)
 
     def sent_first(self, client: str, msg_type: str, encoded: bytes) -> None:
-        self.sent(client, encoded)
+        if self._of_sent:
+            self.sent(client, encoded)
         if self._all and msg_type in _REFUSALS and _REFUSALS[msg_type] in encoded:
-            message = _decoded(encoded)
+            message = _of_ours(encoded)
             for witness in self._all:
                 witness.rejected(client, message)
 
@@ -107,17 +109,29 @@ def _overrides(method: object, original: object) -> bool:
     return getattr(method, "__func__", None) is not original
 
 
-def _decoded(encoded: bytes) -> Message:
-    version, msg_type, fields = wire.unpack(encoded)
-    start = (Tag.BEGIN_STRING, version), (Tag.MSG_TYPE, msg_type)
-    return _without_secrets(Message(msg_type, [*start, *fields]))
+class _Censored(Message):
+    """A message less its secrets. Most are never read, so its fields wait until they are."""
+
+    def __init__(self, msg_type: str, size: int, read: Callable[[], Fields]) -> None:
+        self.type, self.size, self._read = _cut(msg_type), size, read
+
+    def __getattr__(self, name: str) -> Any:
+        if name in ("fields", "values"):
+            fields = [(tag, HIDDEN if tag in _SECRET else _cut(text)) for tag, text in self._read()]
+            super().__init__(self.type, fields, self.size)
+        return object.__getattribute__(self, name)
 
 
-def _without_secrets(message: Message) -> Message:
-    fields = [
-        (int(tag), HIDDEN if tag in _SECRET else _cut(value)) for tag, value in message.fields
-    ]
-    return Message(_cut(message.type), fields)
+def _of_client(message: Message) -> Message:
+    return _Censored(message.type, message.size, lambda: message.fields)
+
+
+def _of_ours(encoded: bytes) -> Message:
+    def read() -> Fields:
+        version, msg_type, fields = wire.unpack(encoded)
+        return [(Tag.BEGIN_STRING, version), (Tag.MSG_TYPE, msg_type), *fields]
+
+    return _Censored(wire.type_of(encoded), len(encoded), read)
 
 
 def _cut(value: str) -> str:
