@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import lru_cache
 from json.encoder import encode_basestring
 
 from venuekit.text.errors import InputError, quoted
@@ -52,6 +53,7 @@ def read_name(word: str) -> str:
     return name
 
 
+@lru_cache(maxsize=4096, typed=True)  # an id is written in its command, and in each of its events
 def write_name(name: str) -> str:
     if not name.isprintable():
         return json.dumps(name)

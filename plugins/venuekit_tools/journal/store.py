@@ -1,10 +1,11 @@
 """The journal: every command, its events, and the clients' sessions' state, in one SQLite file."""
 
+import itertools
 import json
 import os
 import sqlite3
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
 from typing import Any
 
@@ -19,11 +20,18 @@ MOST_FINISHED = 100_000  # orders that can still be asked about
 _CHECKED_BEHIND = 10_000  # entries before the checkpoint that each start checks for damage
 _DIGEST_EVERY = 1000  # of format 1's entries; to write one into each would rewrite the file
 _MOST_QUEUED = 1000  # rows of one table that wait to be inserted together
+_ROWS_AT_ONCE = 16  # in one statement, which costs little more than a statement with one
 _MOST_LOG = 8 << 20  # bytes that the write-ahead log is cut back to
-_ADD_ENTRY = "INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?)"
-_ADD_MESSAGE = "INSERT OR REPLACE INTO messages VALUES (?, ?, ?)"
+_ADD_ENTRY = "INSERT INTO entries VALUES {}"
+_ADD_MESSAGE = "INSERT OR REPLACE INTO messages VALUES {}"
 
 Row = tuple[object, ...]
+
+
+def _rank(name: str) -> tuple[int, bytes]:
+    """9 comes before 10."""
+    encoded = name.encode()
+    return len(encoded), encoded
 
 
 class Journal:
@@ -37,6 +45,7 @@ class Journal:
         self._numbers: dict[str, Numbers] = {}  # changed since the last commit
         self._head = self._stored_head = Link()
         self._has_committed = False
+        self._highest_names: dict[str, tuple[int, bytes]] = {}  # by client, as `_rank` gives them
         self._queued: dict[str, list[Row]] = {_ADD_ENTRY: [], _ADD_MESSAGE: []}
         with layout.opening(path), ExitStack() as undo:
             self._db = undo.enter_context(closing(layout.connect(path, "rwc")))
@@ -112,24 +121,30 @@ class Journal:
 
     def name(self, client: str, name: str) -> tuple[str, bool] | None:
         """The id of the latest order to have this name, and whether any id was made from it."""
+        if _rank(name) > self._highest_name(client):
+            return None
         query = "SELECT id, made_id FROM names WHERE client = ? AND name = ?"
         rows = self._read(query, client, name)
         return (rows[0][0], bool(rows[0][1])) if rows else None
 
-    def save_names(self, names: Iterable[tuple[str, str, str, bool]]) -> None:
+    def save_names(self, names: Sequence[tuple[str, str, str, bool]]) -> None:
         statement = (
-            "INSERT INTO names VALUES (?, ?, ?, ?) ON CONFLICT (client, name)"
+            "INSERT INTO names VALUES {} ON CONFLICT (client, name)"
             " DO UPDATE SET id = excluded.id, made_id = max(made_id, excluded.made_id)"
         )
-        self._write_many(statement, names)
+        self._insert(statement, names)
+        for client, name, _, _ in names:
+            if (rank := _rank(name)) > self._highest_name(client):
+                self._highest_names[client] = rank
 
     def forget_old_names(self) -> None:
         """At the end of a day. The checkpoint has the names of the live orders."""
         self._write("DELETE FROM names WHERE id NOT IN (SELECT id FROM finished)")
+        self._highest_names.clear()
 
-    def save_finished(self, orders: Iterable[tuple[str, str, str | None, str]]) -> None:
+    def save_finished(self, orders: Sequence[tuple[str, str, str | None, str]]) -> None:
         """Each is an order's id, its client, the client's name for it, and its state."""
-        self._write_many("INSERT OR REPLACE INTO finished VALUES (?, ?, ?, ?)", orders)
+        self._insert("INSERT OR REPLACE INTO finished VALUES {}", orders)
         oldest = f"(SELECT max(rowid) FROM finished) - {MOST_FINISHED}"
         self._write(f"DELETE FROM finished WHERE rowid <= {oldest}")
 
@@ -177,6 +192,15 @@ class Journal:
         if self._db.in_transaction:
             self._read("COMMIT")
         self._has_committed = True
+
+    def _highest_name(self, client: str) -> tuple[int, bytes]:
+        """Most clients count upwards, and a name above all their others needs no look-up."""
+        if client not in self._highest_names:
+            size = "length(CAST(name AS BLOB))"
+            longest = f"SELECT max({size}) FROM names WHERE client = ?1"
+            query = f"SELECT max(name) FROM names WHERE client = ?1 AND {size} = ({longest})"
+            self._highest_names[client] = _rank(self._read(query, client)[0][0] or "")
+        return self._highest_names[client]
 
     def _migrate(self, found: int) -> None:
         """A new journal starts as an empty one of format 1."""
@@ -245,34 +269,28 @@ class Journal:
     def _write_queued(self) -> None:
         for statement, rows in self._queued.items():
             if rows:
-                self._write_many(statement, rows)
+                self._insert(statement, rows)
                 rows.clear()
 
     def _write(self, statement: str, *values: object) -> None:
-        self._begin()
-        self._read(statement, *values)
-
-    def _write_many(self, statement: str, rows: Iterable[Row]) -> None:
-        self._begin()
-        try:
-            self._db.executemany(statement, rows)
-        except sqlite3.Error as error:
-            raise self._failure(error) from error
-
-    def _begin(self) -> None:
         if not self._db.in_transaction:
             self._read("BEGIN IMMEDIATE")
+        self._read(statement, *values)
+
+    def _insert(self, statement: str, rows: Sequence[Row]) -> None:
+        """The statement has `{}` where its values go."""
+        for start in range(0, len(rows), _ROWS_AT_ONCE):
+            some = rows[start : start + _ROWS_AT_ONCE]
+            places = ",".join([f"({','.join('?' * len(some[0]))})"] * len(some))
+            self._write(statement.format(places), *itertools.chain.from_iterable(some))
 
     def _read(self, statement: str, *values: object) -> Sequence[Any]:
         try:
             return self._db.execute(statement, values).fetchall()
         except sqlite3.Error as error:
-            raise self._failure(error) from error
-
-    def _failure(self, error: sqlite3.Error) -> Exception:
-        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-        if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_ERROR) and not self._has_committed:
-            return vk.InputError(f"the journal cannot be used: {error}", self.path)
-        full = code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR)
-        problem = f"{error}; is the disk full?" if full else f"{error}."
-        return StoreError(f"{self.path}: the journal failed: {problem}")
+            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+            if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_ERROR) and not self._has_committed:
+                raise vk.InputError(f"the journal cannot be used: {error}", self.path) from None
+            full = code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR)
+            problem = f"{error}; is the disk full?" if full else f"{error}."
+            raise StoreError(f"{self.path}: the journal failed: {problem}") from error

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from operator import attrgetter
 from typing import Any
 
-from attrs import evolve, fields_dict
+from attrs import evolve
 
 import venuekit as vk
 from venuekit_plugins.auctions.aim import Aim
@@ -12,7 +12,10 @@ from venuekit_plugins.orders.bulk import Bulk
 
 Terms = dict[str, Any]  # as in `Venue.save`
 
-_ALL_BUT_FIRM = attrgetter(*fields_dict(vk.NewOrder).keys() - {"firm"})
+# From an order, the fields of a `NewOrder`.
+_AS_ACCEPTED = attrgetter(
+    "id", "book.symbol", "side", "open", "limit", "firm", "capacity", "instructions"
+)
 
 
 def _terms(venue: vk.Venue, order: vk.NewOrder) -> Terms:
@@ -43,28 +46,26 @@ class TermsWriter:
 
     def __init__(self, venue: vk.Venue) -> None:
         self._venue = venue
-        self._accepted: list[vk.NewOrder] = []
+        self._accepted: list[tuple[Any, ...]] = []
         venue.observe(self._observe)
 
     def take(self, command: vk.Command | None) -> list[Terms] | None:
         """Those of every order that was accepted since the last call, unless one is the command."""
         accepted, self._accepted = self._accepted, []
-        if not accepted or (len(accepted) == 1 and self._spells_out(command, accepted[0])):
+        if not accepted or (len(accepted) == 1 and _spelled_out(command) == accepted[0]):
             return None
-        return [_terms(self._venue, order) for order in accepted]
-
-    def _spells_out(self, command: vk.Command | None, order: vk.NewOrder) -> bool:
-        return (
-            type(command) is vk.NewOrder
-            and (command.firm or command.id) == order.firm
-            and _ALL_BUT_FIRM(command) == _ALL_BUT_FIRM(order)
-        )
+        return [_terms(self._venue, vk.NewOrder(*fields)) for fields in accepted]
 
     def _observe(self, event: vk.Event) -> None:
         if isinstance(event, vk.Accepted):
-            order = self._venue.exchange.orders[event.id]
-            terms = order.open, order.limit, order.firm, order.capacity, order.instructions
-            self._accepted.append(vk.NewOrder(order.id, order.book.symbol, order.side, *terms))
+            self._accepted.append(_AS_ACCEPTED(self._venue.exchange.orders[event.id]))
+
+
+def _spelled_out(order: vk.Command | None) -> tuple[Any, ...] | None:
+    if type(order) is not vk.NewOrder:
+        return None
+    terms = order.id, order.series, order.side, order.qty, order.price
+    return *terms, order.firm or order.id, order.capacity, order.instructions
 
 
 def implied_by(command: vk.Command | None, venue: vk.Venue) -> dict[str, Terms]:

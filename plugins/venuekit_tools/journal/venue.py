@@ -2,7 +2,8 @@
 
 import json
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from hashlib import sha256
 from typing import Any
 
@@ -11,6 +12,7 @@ from venuekit_tools.journal import chain, layout
 from venuekit_tools.journal.history import restored
 from venuekit_tools.journal.records import Checkpoint, as_json
 from venuekit_tools.journal.recovery import REBUILT, Clients, Recovery, fingerprint, lines, replay
+from venuekit_tools.journal.spelling import as_replayed, unreadable
 from venuekit_tools.journal.store import Journal
 from venuekit_tools.journal.terms import TermsWriter
 
@@ -20,18 +22,15 @@ BETWEEN_FOR_EACH_ORDER = 4
 _FIRST_RETRY = 20  # entries to wait when a state cannot be saved whole, doubled each time
 
 
-class _Syntax:
-    def __enter__(self) -> None:
-        pass
-
-    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
-        if isinstance(error, Exception) and not isinstance(error, vk.InputError):
-            problem = f"a value cannot be read: {type(error).__name__}: {error}"
-            raise vk.InputError(problem) from None
-
-
-# A plugin's own reader or writer may raise anything at a value that it did not expect.
-syntax = _Syntax
+@contextmanager
+def syntax() -> Iterator[None]:
+    """A plugin's own reader or writer may raise anything at a value that it did not expect."""
+    try:
+        yield
+    except vk.InputError:
+        raise
+    except Exception as error:
+        raise unreadable(error) from None
 
 
 def _parts(header: str) -> set[str]:
@@ -110,9 +109,7 @@ class JournalledVenue:
 
     def apply(self, command: vk.Command, request: str | None = None) -> list[vk.Event]:
         """Run and record a command. After a `PluginError` the venue is as it was before it."""
-        with syntax():
-            text = self.venue.language.write(command)
-            command = self.venue.language.parse(text)  # just as a replay will
+        text, command = as_replayed(self.venue, command)
         try:
             events = self.venue.apply(command)
             written, terms = lines(events), self._terms.take(command)

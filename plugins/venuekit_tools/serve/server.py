@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import gc
 import os
 import signal
 import ssl
@@ -17,6 +18,7 @@ from venuekit_tools.serve.fix.session import Acceptor
 from venuekit_tools.serve.fix.session.ports import Message
 
 _MOST_LINE = 1_000_000
+_OBJECTS_BETWEEN_COLLECTIONS = 5000
 _ALARM_SLACK = 0.0002  # seconds
 
 
@@ -35,6 +37,17 @@ def _typed() -> Iterator[str]:
             pending = pending[: _MOST_LINE + 1]
             yield from (line.decode("utf-8-sig", "replace") for line in lines)
     yield pending.decode("utf-8-sig", "replace")
+
+
+@contextlib.contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """Orders leave little garbage, so at Python's usual pace the collector only wastes time."""
+    usual = gc.get_threshold()
+    gc.set_threshold(max(usual[0], _OBJECTS_BETWEEN_COLLECTIONS))
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 class Server:
@@ -64,6 +77,7 @@ class Server:
         self.do(self._gateway.catch_up)
         self._acceptor.after_commit(partial(say, f"listening on {host}:{port}"))
         async with contextlib.AsyncExitStack() as stack:
+            stack.enter_context(_collecting_seldom())
             for companion in self.companions:
                 await stack.enter_async_context(companion())
             threading.Thread(target=self._listen_to_operator, args=(loop,), daemon=True).start()

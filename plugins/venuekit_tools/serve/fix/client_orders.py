@@ -65,8 +65,8 @@ class ClientOrder:
 
     def to_record(self) -> dict[str, Any]:
         """As JSON data, less what is at its default."""
-        values = _VALUES(self)
-        record = dict(compress(zip(_NAMES, values, strict=True), map(ne, values, _DEFAULTS)))
+        changed = compress(_NAMES, map(ne, _VALUES(self), _DEFAULTS))
+        record = {name: getattr(self, name) for name in changed}
         if self.pending is not None:
             record["pending"] = asdict(self.pending)
         return record
@@ -91,7 +91,8 @@ class ClientOrder:
     @property
     def chain(self) -> list[str]:
         """Every ClOrdID that it has had, or is waiting to have."""
-        return [*self.earlier, self.clordid, *([self.pending.clordid] if self.pending else [])]
+        had = [*self.earlier, self.clordid]
+        return had if self.pending is None else [*had, self.pending.clordid]
 
     @property
     def by_root(self) -> bool:
@@ -186,7 +187,7 @@ class ClientOrders:
         return self._id_of(client, clordid) is not None
 
     def in_use(self, client: str, clordid: str) -> bool:
-        order = self.get(self._ids.get((client, clordid)))
+        order = self._by_id.get(self._ids.get((client, clordid), ""))
         return order is not None and not order.ended and clordid in order.chain
 
     def new_id(self, client: str, clordid: str) -> str:
@@ -212,14 +213,16 @@ class ClientOrders:
     def save(self) -> list[dict[str, Any]]:
         """Move the finished orders to the journal, and give the live ones as data."""
         finished = list(self._finished.values())
-        self._journal.save_finished(
+        rows = [
             (o.id, o.client, None if o.quote else o.clordid, as_json(o.to_record()))
             for o in finished
-        )
-        self._journal.save_names(
+        ]
+        names = [
             (client, name, id, f"{client}:{name}" in self._opened)
             for (client, name), id in self._ids.items()
-        )
+        ]
+        self._journal.save_finished(rows)
+        self._journal.save_names(names)
         for order in finished:
             self.forget(order.id)
         self._ids = {name: id for name, id in self._ids.items() if id in self._by_id}
@@ -258,7 +261,8 @@ class ClientOrders:
 
     def finish(self, order: ClientOrder, status: str) -> None:
         order.ended, order.arriving = status, False
-        self.quotes.get(order.client, {}).pop(order.id, None)
+        if order.quote:
+            self.quotes.get(order.client, {}).pop(order.id, None)
         self._finished[order.id] = order
         if len(self._finished) > MOST_FINISHED:
             self.forget(next(iter(self._finished)))
@@ -266,7 +270,8 @@ class ClientOrders:
     def forget(self, id: str) -> None:
         if (order := self._by_id.pop(id, None)) is not None:
             self._finished.pop(id, None)
-            self.quotes.get(order.client, {}).pop(id, None)
+            if order.quote:
+                self.quotes.get(order.client, {}).pop(id, None)
 
     def _id_of(self, client: str, clordid: str) -> str | None:
         name = client, clordid

@@ -27,11 +27,14 @@ OTHER_ORD_TYPES = "56789ABCDEFGHIJKLMP"
 _DECIMAL = re.compile(r"-?(\d+\.?\d*|\.\d+)", re.ASCII)
 
 
-@lru_cache(maxsize=1024)
+_price = lru_cache(maxsize=4096)(vk.price)
+_whole_quantity = lru_cache(maxsize=4096)(vk.kinds.QUANTITY.parse)
+
+
 def _quantity(text: str) -> int:
     """FIX writes a size as a decimal."""
     whole, _, fraction = text.partition(".")
-    return int(vk.kinds.QUANTITY.parse(text if fraction.strip("0") else whole))
+    return int(_whole_quantity(text if fraction.strip("0") else whole))
 
 
 class Refused(Reject):
@@ -58,7 +61,7 @@ class Body:
 
     def is_set(self, tag: int) -> bool:
         """Many systems send a price of zero to mean none."""
-        return bool(self._first.get(tag, "").strip("0."))
+        return tag in self._first and bool(self._first[tag].strip("0."))
 
     def unsupported(self, tag: int) -> Refused:
         return Refused("unsupported", f"{tag}={self.get(tag)}")
@@ -100,7 +103,7 @@ class Body:
     def price(self, tag: int) -> vk.Price:
         if not _DECIMAL.fullmatch(self.text(tag)):
             raise Reject(tag, Reason.WRONG_FORMAT, f"Tag {tag} is not a decimal number")
-        return self.read(tag, vk.price)
+        return self.read(tag, _price)
 
     def limit(self) -> vk.Price | None:
         """OrdType and Price. Without OrdType it is a limit order."""

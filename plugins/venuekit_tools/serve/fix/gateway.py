@@ -144,7 +144,7 @@ class Gateway:
 
     def _epoch_time(self, time: int | None) -> int:
         now = self._journalled.venue.exchange.now
-        return self._journalled.epoch_time(now if time is None else min(time, now))
+        return self._journalled.epoch_time(now if time is None or time > now else time)
 
     def _translator(self, client: str, body: Body) -> Translator:
         venue, zero = self._journalled.venue, self._journalled.epoch_time(0)

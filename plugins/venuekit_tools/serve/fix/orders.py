@@ -162,7 +162,10 @@ class Translator:
             words, capacity = dict(parsed.instructions), capacity or parsed.capacity
         if (auction := body.get(Tag.AUCTION_ID)) is not None:
             words["auction"] = self.auction_order(auction)
-        return vk.NewOrder(*terms, self.client, capacity or "firm", words), written
+        order = vk.NewOrder(*terms, self.client, capacity or "firm")
+        if words:
+            order.instructions = words
+        return order, written
 
     def _refuse_any(self, *tags: int) -> None:
         for tag in tags:
@@ -226,8 +229,15 @@ class Translator:
         book, side = self._book(order)
         listed = book.symbol if book else order.series or NO_SYMBOL
         return ClientOrder(
-            *(self.client, order.id, clordid, symbol or order.series or listed, listed),
-            *(order.side, order.qty, order.price, side * order.side),
+            self.client,
+            order.id,
+            clordid,
+            symbol or order.series or listed,
+            listed,
+            order.side,
+            order.qty,
+            order.price,
+            side * order.side,
             multileg=bool(book and book.is_strategy),
             echo=instructions.echoed(fields),
             keeps_qty=(self.body.get(Tag.PREVENT_MATCH) or "").startswith("d"),

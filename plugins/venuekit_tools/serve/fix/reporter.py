@@ -20,6 +20,8 @@ from venuekit_tools.serve.fix.session.values import (
 
 _NO_AUCTION = "no-such-auction"  # an id that no client's order can have
 _NOT_CARRIED = "not-carried"
+_DELAYS = frozenset({vk.CommandDelayed, vk.CommandResumed})
+_BUY, _SELL = vk.Side.BUY, vk.Side.SELL
 
 
 class Reporter:
@@ -50,6 +52,13 @@ class Reporter:
 
     def follow(self, request: Request | None, events: list[vk.Event]) -> None:
         """A command that a gate delayed has its events later, among those of a wait."""
+        if _DELAYS.isdisjoint(map(type, events)):
+            self._follow_one(request, events)
+        else:
+            self._follow_delays(request, events)
+        self._flags.clear()
+
+    def _follow_delays(self, request: Request | None, events: list[vk.Event]) -> None:
         start = 0
         for index, event in enumerate(events):
             if isinstance(event, vk.CommandDelayed):
@@ -63,7 +72,6 @@ class Reporter:
                 if not waiting:
                     del self._delayed[event.id, event.time]
         self._follow_one(request, events[start:])
-        self._flags.clear()
 
     def save(self) -> dict[str, Any]:
         delayed = [
@@ -200,7 +208,7 @@ class Reporter:
         self._messages.quote_status(request.client, quote_id, status, reasons)
 
     def _traded(self, trade: vk.Traded) -> None:
-        for side, id in (vk.Side.BUY, trade.buy), (vk.Side.SELL, trade.sell):
+        for side, id in (_BUY, trade.buy), (_SELL, trade.sell):
             if (order := self.orders.get(id)) is None:
                 continue
             flag = liquidity(trade, side)

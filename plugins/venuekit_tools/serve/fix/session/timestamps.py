@@ -21,6 +21,7 @@ def write(milliseconds: int) -> str:
     return f"{_write_second(second)}.{millisecond:03}"
 
 
+@lru_cache(maxsize=1)
 def seconds(stamp: str | None) -> float | None:
     """Whole seconds since the epoch; None if this has not the form of a timestamp."""
     return _read(stamp[:17]) if stamp and TIMESTAMP.fullmatch(stamp) else None

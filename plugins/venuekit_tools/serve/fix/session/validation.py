@@ -1,5 +1,7 @@
 """Whether a message can be read. What its body means is for the application to judge."""
 
+from collections.abc import Callable
+
 from . import dictionary, timestamps
 from .dictionary import FORMATS, HEADER, REQUIRED_HEADER, VALUES
 from .ports import Message, Reject
@@ -11,6 +13,12 @@ _ONCE = {kind: _ONCE_IN_HEADER | tags for kind, tags in dictionary.UNREPEATABLE.
 _ALLOWED = {
     kind: HEADER | dictionary.SIGNATURE | tags for kind, tags in dictionary.CLOSED_BODIES.items()
 }
+_MOST_LAYOUTS = 1000
+_MOST_TAGS = 100  # in a layout that is remembered
+
+# A client sends the same tags in the same order again and again. For each type and order of tags
+# that has passed, here is what is left to check: a test for each tag whose value is restricted.
+_passed: dict[tuple[object, ...], list[tuple[int, Callable[[str], object]]]] = {}
 
 
 class Invalid(Reject):
@@ -22,6 +30,34 @@ class Invalid(Reject):
 
 def validate(message: Message) -> None:
     """Raise `Reject` for the first fault. No text quotes a value, which might be a password."""
+    values = message.values
+    if len(values) < len(message.fields) or Tag.NO_TRADING_SESSIONS in values:
+        _check_whole(message)
+    elif not _passes_as_before(layout := (message.type, *values), values):
+        _check_whole(message)
+        if len(values) <= _MOST_TAGS and message.type in dictionary.TYPES:
+            _remember(layout, values)
+
+
+def _passes_as_before(layout: tuple[object, ...], values: dict[int, str]) -> bool:
+    if (tests := _passed.get(layout)) is None:
+        return False
+    for tag, test in tests:
+        if not test(values[tag]):
+            return False
+    return all(values.values())
+
+
+def _remember(layout: tuple[object, ...], values: dict[int, str]) -> None:
+    if len(_passed) >= _MOST_LAYOUTS:
+        _passed.clear()
+    _passed[layout] = [
+        *((tag, FORMATS[tag].fullmatch) for tag in values if tag in FORMATS),
+        *((tag, VALUES[tag].__contains__) for tag in values if tag in VALUES),
+    ]
+
+
+def _check_whole(message: Message) -> None:
     if message.type not in dictionary.TYPES and not message.type.startswith("U"):
         raise Invalid(Reason.INVALID_TYPE, "Invalid MsgType")
     present = _check_fields(message)

@@ -12,11 +12,11 @@ _START = re.compile(rb"8=FIX[^\x01=]{0,8}\x019=([0-9]{1,18})\x01")
 _LONGEST_START = 35
 _TRAILER = re.compile(rb"\x0110=[^\x01]{0,3}\x01")
 _TRAILER_BYTES = len(b"10=000\x01")
-_FIELD = re.compile(r"([^=]*+)=([^\x01]*+)\x01")
 _SLICE_BYTES = 1024  # of a long message, for each read
 
 # A message that has only these tags has no SOH within a value.
 _PLAIN_TAGS = {str(tag): tag for tag in range(10_000) if tag not in DATA_LENGTHS}
+_LABELS = {tag: f"\x01{tag}=" for tag in range(10_000)}  # quicker to look up than to write
 
 
 class Outcome(Enum):
@@ -121,10 +121,13 @@ def _number(text: str) -> int:
 
 def _plain_fields(frame: str) -> list[tuple[int, str]] | None:
     """All at once, unless the message needs a `_Parser`."""
-    try:
-        return [(_PLAIN_TAGS[tag], value) for tag, value in _FIELD.findall(frame)]
-    except KeyError:
-        return None
+    fields = []
+    for field in frame[:-1].split("\x01"):
+        tag, equals, value = field.partition("=")
+        if not equals or tag not in _PLAIN_TAGS:
+            return None
+        fields.append((_PLAIN_TAGS[tag], value))
+    return fields
 
 
 def _trailer(content: bytes | bytearray) -> bytes:
@@ -135,10 +138,15 @@ def _trailer(content: bytes | bytearray) -> bytes:
 
 def encode(version: str, msg_type: str, fields: Fields) -> bytes:
     """An empty value is left out. An SOH, or a character outside Latin-1, becomes `?`."""
-    written = [f"35={msg_type}", *[f"{tag}={value}" for tag, value in fields if value]]
-    body = "\x01".join(written)
-    if body.count("\x01") >= len(written):
-        body = "\x01".join(field.replace("\x01", "?") for field in written)
+    parts = ["35=", msg_type]
+    for tag, value in fields:
+        if value:
+            parts.append(_LABELS.get(tag) or f"\x01{tag}=")
+            parts.append(value)
+    body = "".join(parts)
+    if body.count("\x01") >= len(parts) // 2:  # there is one in a value
+        parts[1::2] = [value.replace("\x01", "?") for value in parts[1::2]]
+        body = "".join(parts)
     content = f"8={version}\x019={len(body) + 1}\x01{body}\x01".encode("latin-1", "replace")
     return content + _trailer(content)
 
