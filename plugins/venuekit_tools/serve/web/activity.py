@@ -10,7 +10,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import venuekit as vk
 from venuekit_tools.journal.venue import JournalledVenue
 from venuekit_tools.serve.fix.client_orders import ClientOrders
-from venuekit_tools.serve.fix.session.ports import Message, Witness
+from venuekit_tools.serve.fix.session.ports import Fields, Message, Witness
 from venuekit_tools.serve.fix.session.values import MsgType
 
 MOST_ROWS = 200  # in each list
@@ -68,12 +68,19 @@ class Passage(NamedTuple):
     client: str
     incoming: bool
     message: Message
-    dropped: int = 0  # fields
+    dropped: int = 0  # fields that `message` has lost already
+
+    @property
+    def fields(self) -> Fields:
+        return [(tag, clip(value)) for tag, value in self.message.fields[:MOST_FIELDS]]
+
+    @property
+    def more(self) -> int:
+        return self.dropped + max(0, len(self.message.fields) - MOST_FIELDS)
 
     def abridged(self) -> "Passage":
-        fields = [(tag, clip(value)) for tag, value in self.message.fields[:MOST_FIELDS]]
-        dropped = self.dropped + len(self.message.fields) - len(fields)
-        return self._replace(message=Message(clip(self.message.type), fields), dropped=dropped)
+        message = Message(clip(self.message.type), self.fields)
+        return self._replace(message=message, dropped=self.more)
 
 
 class Refusal(NamedTuple):
@@ -166,7 +173,7 @@ class Activity(Witness):
 
     def _passed(self, client: str, message: Message, *, incoming: bool) -> None:
         passage = Passage(time.time_ns(), client, incoming, message)
-        if message.size > MOST_KEPT_WHOLE:
+        if not 0 < message.size <= MOST_KEPT_WHOLE:
             passage = passage.abridged()
         self.lists["all_messages"].add(passage)
         if message.type not in _ROUTINE:

@@ -78,9 +78,8 @@ class View:
                 "sell": trade.sell or trade.market,
             }
         if isinstance(row, Passage):
-            row = row.abridged()
-            decoded = decoding.decode(row.message.type, row.message.fields)
-            return {"client": row.client, "incoming": row.incoming, "more": row.dropped, **decoded}
+            decoded = decoding.decode(clip(row.message.type), row.fields)
+            return {"client": row.client, "incoming": row.incoming, "more": row.more, **decoded}
         return {"comp_id": row.comp_id, "why": row.why}
 
     def _clients(self) -> list[dict[str, Any]]:
