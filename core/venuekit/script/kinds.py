@@ -152,6 +152,8 @@ def _draw_duration(dice: Dice) -> int:
     )
 
 
+_write_duration = lru_cache(maxsize=_REMEMBERED, typed=True)(numbers.format_duration)
+
 FLAG = Kind("", lambda word: True, lambda value: "", lambda dice: True)
 NEW_ID = Kind("ID", read_name, write_name, lambda dice: dice.new_id())
 LIVE_ID = Kind("ID", read_name, write_name, lambda dice: dice.live_id())
@@ -160,7 +162,7 @@ SERIES = Kind("SERIES", _symbol, write_name, lambda dice: dice.book.symbol)
 CLASS = Kind("CLASS", _symbol, write_name, lambda dice: dice.book.option_class)
 QUANTITY = Kind("N", numbers.quantity, str, lambda dice: dice.qty())
 PRICE = Kind("PRICE", numbers.price, numbers.format_price, lambda dice: dice.price())
-DURATION = Kind("DURATION", numbers.duration, numbers.format_duration, _draw_duration)
+DURATION = Kind("DURATION", numbers.duration, _write_duration, _draw_duration)
 SIDE = Kind(
     "buy|sell",
     choice(buy=Side.BUY, sell=Side.SELL).parse,

@@ -1,5 +1,6 @@
 """What the journal does to be quick changes nothing that it stores or answers."""
 
+import json
 from contextlib import closing
 
 import pytest
@@ -8,6 +9,7 @@ from attrs import astuple, define, evolve
 import venuekit as vk
 from venuekit_tools.journal.spelling import as_replayed
 from venuekit_tools.journal.store import Journal
+from venuekit_tools.serve.fix.order_records import Amendment, ClientOrder, Request
 
 ORDER = vk.NewOrder("A:1", "XYZ", vk.Side.BUY, 5, vk.price("1.10"), "A")
 NAMES = ["", "a b", 'a"b', "a=", "#", "\\", "\n", "é\N{EN DASH}", "\ud800", "xyz", "X" * 129, None]
@@ -91,3 +93,18 @@ def test_rows_are_read_back_before_their_commit_and_dropped_without_one(tmp_path
         assert [entry.number for entry in journal.entries()] == list(range(1, 1101))
     with closing(Journal(path)) as journal:
         assert (journal.length, list(journal.every_message())) == (0, [b"after"])
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"price": None, "filled": 2, "value": -22000, "ended": "4"},
+        {"sign": -1, "echo": [(1, 'a"\xff')], "pending": Amendment("A:1", "2", False)},
+    ],
+)
+def test_a_request_is_stored_as_json_that_gives_it_back(changes):
+    order = evolve(ClientOrder("A", 'A:"é', '"é', "xyz", "XYZ", vk.Side.SELL, 5, 0), **changes)
+    assert json.loads(order.to_json()) == json.loads(json.dumps(order.to_record()))
+    for request in Request("A", [order, order], quote_id="\\"), Request("A", [], order.pending):
+        assert Request.from_json(request.to_json()) == request
