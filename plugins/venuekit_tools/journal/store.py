@@ -160,7 +160,7 @@ class Journal:
         self._numbers[client] = numbers
 
     def save_message(self, client: str, number: int, message: bytes) -> None:
-        self._queue(_ADD_MESSAGE, (client, number, message))
+        self._queue(_ADD_MESSAGE, (client, number, bytearray(message)))  # quicker to bind
 
     def messages(self, client: str, first: int, most: int) -> Iterator[tuple[int, bytes]]:
         self._write_queued()

@@ -89,7 +89,8 @@ class ClientOrders:
         return {order.client for order in self._by_id.values() if not order.ended}
 
     def open(self, order: ClientOrder) -> None:
-        self.forget(order.id)
+        if order.id in self._by_id:
+            self.forget(order.id)
         self._by_id[order.id] = order
         if order.quote:
             self.quotes.setdefault(order.client, {})[order.id] = order

@@ -113,6 +113,8 @@ class Reporter:
                     self.orders.open(evolve(order, arriving=True))
 
     def _follow_one(self, request: Request | None, events: list[vk.Event]) -> None:
+        if request is None and not events:  # as with most waits
+            return
         new = {order.id: order for order in request.orders} if request else {}
         amended = self.orders.get(request.amendment.id) if request and request.amendment else None
         announced = False

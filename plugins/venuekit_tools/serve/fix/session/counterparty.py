@@ -38,6 +38,8 @@ class Counterparty:
         self._store = store
         self._changed = changed
         self._resets = 0
+        self._sender = wire.written([(Tag.SENDER_COMP_ID, comp_id)])
+        self._target = wire.written([(Tag.TARGET_COMP_ID, name)])
 
     @property
     def version(self) -> str:
@@ -65,8 +67,8 @@ class Counterparty:
         self, msg_type: str, fields: Fields, version: str = "", *, durable: bool = True
     ) -> None:
         number = self.numbers.next_out
-        fields = [*self._header(number, timestamps.now()), *_header_first(fields)]
-        message = wire.encode(version or self.version, msg_type, fields)
+        header = self._header(number, timestamps.now())
+        message = wire.encode(version or self.version, msg_type, _header_first(fields), header)
         if durable and msg_type not in _NEVER_RESENT:
             self._store.save_message(self.name, number, message)
         self.numbers.next_out += 1
@@ -113,15 +115,11 @@ class Counterparty:
         # A client logs out if the original seems the later, as after our clock is set back.
         header = self._header(number, max(sent, timestamps.now()))
         marks = [(Tag.POSS_DUP_FLAG, "Y"), (Tag.ORIG_SENDING_TIME, sent)]
-        return wire.encode(self.version, msg_type, [*header, *marks, *fields])
+        return wire.encode(self.version, msg_type, [*marks, *fields], header)
 
-    def _header(self, number: int, time: str) -> Fields:
-        return (
-            (Tag.MSG_SEQ_NUM, str(number)),
-            (Tag.SENDER_COMP_ID, self.comp_id),
-            (Tag.SENDING_TIME, time),
-            (Tag.TARGET_COMP_ID, self.name),
-        )
+    def _header(self, number: int, time: str) -> str:
+        """MsgSeqNum, SenderCompID, SendingTime and TargetCompID."""
+        return f"\x0134={number}{self._sender}\x0152={time}{self._target}"
 
 
 def _header_first(fields: Fields) -> Fields:

@@ -136,18 +136,25 @@ def _trailer(content: bytes | bytearray) -> bytes:
     return b"10=%03d\x01" % (total % 256)
 
 
-def encode(version: str, msg_type: str, fields: Fields) -> bytes:
-    """An empty value is left out. An SOH, or a character outside Latin-1, becomes `?`."""
-    parts = ["35=", msg_type]
+def written(fields: Fields) -> str:
+    """Each field, after an SOH. An empty value is left out, and an SOH in a value becomes `?`."""
+    parts = []
     for tag, value in fields:
         if value:
             parts.append(_LABELS.get(tag) or f"\x01{tag}=")
             parts.append(value)
-    body = "".join(parts)
-    if body.count("\x01") >= len(parts) // 2:  # there is one in a value
-        parts[1::2] = [value.replace("\x01", "?") for value in parts[1::2]]
-        body = "".join(parts)
-    content = f"8={version}\x019={len(body) + 1}\x01{body}\x01".encode("latin-1", "replace")
+    text = "".join(parts)
+    if 2 * text.count("\x01") == len(parts):
+        return text
+    parts[1::2] = [value.replace("\x01", "?") for value in parts[1::2]]
+    return "".join(parts)
+
+
+def encode(version: str, msg_type: str, fields: Fields, header: str = "") -> bytes:
+    """`header` goes first, and is `written` already. A character outside Latin-1 becomes `?`."""
+    msg_type = msg_type.replace("\x01", "?")
+    body = f"35={msg_type}{header}{written(fields)}\x01"
+    content = f"8={version}\x019={len(body)}\x01{body}".encode("latin-1", "replace")
     return content + _trailer(content)
 
 
