@@ -1,10 +1,11 @@
 """The journal: every command, its events, and the clients' sessions' state, in one SQLite file."""
 
+import itertools
 import json
 import os
 import sqlite3
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
 from typing import Any
 
@@ -18,7 +19,19 @@ from venuekit_tools.journal.records import Checkpoint, Entry, Numbers, StoreErro
 MOST_FINISHED = 100_000  # orders that can still be asked about
 _CHECKED_BEHIND = 10_000  # entries before the checkpoint that each start checks for damage
 _DIGEST_EVERY = 1000  # of format 1's entries; to write one into each would rewrite the file
+_MOST_QUEUED = 1000  # rows of one table that wait to be inserted together
+_ROWS_AT_ONCE = 16  # in one statement, which costs little more than a statement with one
 _MOST_LOG = 8 << 20  # bytes that the write-ahead log is cut back to
+_ADD_ENTRY = "INSERT INTO entries VALUES {}"
+_ADD_MESSAGE = "INSERT OR REPLACE INTO messages VALUES {}"
+
+Row = tuple[object, ...]
+
+
+def _rank(name: str) -> tuple[int, bytes]:
+    """9 comes before 10."""
+    encoded = name.encode()
+    return len(encoded), encoded
 
 
 class Journal:
@@ -32,6 +45,8 @@ class Journal:
         self._numbers: dict[str, Numbers] = {}  # changed since the last commit
         self._head = self._stored_head = Link()
         self._has_committed = False
+        self._highest_names: dict[str, tuple[int, bytes]] = {}  # by client, as `_rank` gives them
+        self._queued: dict[str, list[Row]] = {_ADD_ENTRY: [], _ADD_MESSAGE: []}
         with layout.opening(path), ExitStack() as undo:
             self._db = undo.enter_context(closing(layout.connect(path, "rwc")))
             if layout.format_of(self._db, path) and layout.fact(self._db, "archive"):
@@ -73,10 +88,10 @@ class Journal:
     def append(self, command: str, events: str, request: str | None, terms: str | None) -> None:
         number = self._head.number + 1
         self._head = self._head.after(Entry(number, command, events, request, terms))
-        row = number, command, events, request, terms, self._head.digest
-        self._write("INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?)", *row)
+        self._queue(_ADD_ENTRY, (number, command, events, request, terms, self._head.digest))
 
     def entries(self, after: int = 0, last: int | None = None) -> Iterator[Entry]:
+        self._write_queued()
         with layout.opening(self.path):
             for entry, _ in chain.rows(self._db, after, self.length if last is None else last):
                 yield entry
@@ -106,26 +121,30 @@ class Journal:
 
     def name(self, client: str, name: str) -> tuple[str, bool] | None:
         """The id of the latest order to have this name, and whether any id was made from it."""
+        if _rank(name) > self._highest_name(client):
+            return None
         query = "SELECT id, made_id FROM names WHERE client = ? AND name = ?"
         rows = self._read(query, client, name)
         return (rows[0][0], bool(rows[0][1])) if rows else None
 
-    def save_names(self, names: Iterable[tuple[str, str, str, bool]]) -> None:
+    def save_names(self, names: Sequence[tuple[str, str, str, bool]]) -> None:
         statement = (
-            "INSERT INTO names VALUES (?, ?, ?, ?) ON CONFLICT (client, name)"
+            "INSERT INTO names VALUES {} ON CONFLICT (client, name)"
             " DO UPDATE SET id = excluded.id, made_id = max(made_id, excluded.made_id)"
         )
-        for name in names:
-            self._write(statement, *name)
+        self._insert(statement, names)
+        for client, name, _, _ in names:
+            if (rank := _rank(name)) > self._highest_name(client):
+                self._highest_names[client] = rank
 
     def forget_old_names(self) -> None:
         """At the end of a day. The checkpoint has the names of the live orders."""
         self._write("DELETE FROM names WHERE id NOT IN (SELECT id FROM finished)")
+        self._highest_names.clear()
 
-    def save_finished(self, orders: Iterable[tuple[str, str, str | None, str]]) -> None:
+    def save_finished(self, orders: Sequence[tuple[str, str, str | None, str]]) -> None:
         """Each is an order's id, its client, the client's name for it, and its state."""
-        for order in orders:
-            self._write("INSERT OR REPLACE INTO finished VALUES (?, ?, ?, ?)", *order)
+        self._insert("INSERT OR REPLACE INTO finished VALUES {}", orders)
         oldest = f"(SELECT max(rowid) FROM finished) - {MOST_FINISHED}"
         self._write(f"DELETE FROM finished WHERE rowid <= {oldest}")
 
@@ -141,17 +160,20 @@ class Journal:
         self._numbers[client] = numbers
 
     def save_message(self, client: str, number: int, message: bytes) -> None:
-        self._write("INSERT OR REPLACE INTO messages VALUES (?, ?, ?)", client, number, message)
+        self._queue(_ADD_MESSAGE, (client, number, bytearray(message)))  # quicker to bind
 
     def messages(self, client: str, first: int, most: int) -> Iterator[tuple[int, bytes]]:
+        self._write_queued()
         query = "SELECT number, message FROM messages WHERE client = ? AND number >= ?"
         return iter(self._read(f"{query} ORDER BY number LIMIT ?", client, first, most))
 
     def forget_messages(self, client: str) -> None:
+        self._write_queued()
         self._write("DELETE FROM messages WHERE client = ?", client)
 
     def every_message(self) -> Iterator[bytes]:
         """What is kept for resending, each client's in order."""
+        self._write_queued()
         with layout.opening(self.path):
             for (message,) in self._db.execute(
                 "SELECT message FROM messages ORDER BY client, number"
@@ -159,6 +181,7 @@ class Journal:
                 yield message
 
     def commit(self) -> None:
+        self._write_queued()
         for client, n in self._numbers.items():
             row = client, n.version, n.next_in, n.next_out
             self._write("INSERT OR REPLACE INTO sessions VALUES (?, ?, ?, ?)", *row)
@@ -169,6 +192,15 @@ class Journal:
         if self._db.in_transaction:
             self._read("COMMIT")
         self._has_committed = True
+
+    def _highest_name(self, client: str) -> tuple[int, bytes]:
+        """Most clients count upwards, and a name above all their others needs no look-up."""
+        if client not in self._highest_names:
+            size = "length(CAST(name AS BLOB))"
+            longest = f"SELECT max({size}) FROM names WHERE client = ?1"
+            query = f"SELECT max(name) FROM names WHERE client = ?1 AND {size} = ({longest})"
+            self._highest_names[client] = _rank(self._read(query, client)[0][0] or "")
+        return self._highest_names[client]
 
     def _migrate(self, found: int) -> None:
         """A new journal starts as an empty one of format 1."""
@@ -227,10 +259,30 @@ class Journal:
             raise vk.InputError("the journal is in use by another server", self.path) from None
         return lock
 
+    def _queue(self, statement: str, row: Row) -> None:
+        """Whatever reads or changes entries or messages must call `_write_queued` first."""
+        rows = self._queued[statement]
+        rows.append(row)
+        if len(rows) >= _MOST_QUEUED:
+            self._write_queued()
+
+    def _write_queued(self) -> None:
+        for statement, rows in self._queued.items():
+            if rows:
+                self._insert(statement, rows)
+                rows.clear()
+
     def _write(self, statement: str, *values: object) -> None:
         if not self._db.in_transaction:
             self._read("BEGIN IMMEDIATE")
         self._read(statement, *values)
+
+    def _insert(self, statement: str, rows: Sequence[Row]) -> None:
+        """The statement has `{}` where its values go."""
+        for start in range(0, len(rows), _ROWS_AT_ONCE):
+            some = rows[start : start + _ROWS_AT_ONCE]
+            places = ",".join([f"({','.join('?' * len(some[0]))})"] * len(some))
+            self._write(statement.format(places), *itertools.chain.from_iterable(some))
 
     def _read(self, statement: str, *values: object) -> Sequence[Any]:
         try:

@@ -10,8 +10,9 @@ from typing import Any
 import venuekit as vk
 from venuekit_tools.journal import chain, layout
 from venuekit_tools.journal.history import restored
-from venuekit_tools.journal.records import Checkpoint
+from venuekit_tools.journal.records import Checkpoint, as_json
 from venuekit_tools.journal.recovery import REBUILT, Clients, Recovery, fingerprint, lines, replay
+from venuekit_tools.journal.spelling import as_replayed, unreadable
 from venuekit_tools.journal.store import Journal
 from venuekit_tools.journal.terms import TermsWriter
 
@@ -29,7 +30,7 @@ def syntax() -> Iterator[None]:
     except vk.InputError:
         raise
     except Exception as error:
-        raise vk.InputError(f"a value cannot be read: {type(error).__name__}: {error}") from None
+        raise unreadable(error) from None
 
 
 def _parts(header: str) -> set[str]:
@@ -108,9 +109,7 @@ class JournalledVenue:
 
     def apply(self, command: vk.Command, request: str | None = None) -> list[vk.Event]:
         """Run and record a command. After a `PluginError` the venue is as it was before it."""
-        with syntax():
-            text = self.venue.language.write(command)
-            command = self.venue.language.parse(text)  # just as a replay will
+        text, command = as_replayed(self.venue, command)
         try:
             events = self.venue.apply(command)
             written, terms = lines(events), self._terms.take(command)
@@ -120,7 +119,7 @@ class JournalledVenue:
                 raise
             problem = f"{type(error).__name__}: {error}"
             raise vk.PluginError("(unknown)", "the kernel", problem, command) from error
-        self.journal.append(text, written, request, _as_json(terms))
+        self.journal.append(text, written, request, None if terms is None else as_json(terms))
         if isinstance(command, vk.SetState) and self._day_is_over():
             self._next_checkpoint, self._retry = 0, _FIRST_RETRY
         return events
@@ -235,7 +234,3 @@ class JournalledVenue:
             problem = f"the venue cannot be rebuilt after a plugin failed: {result.difference}"
             raise vk.InputError(problem, self.journal.path)
         self._use(result.venue)
-
-
-def _as_json(value: object) -> str | None:
-    return None if value is None else json.dumps(value, separators=(",", ":"))

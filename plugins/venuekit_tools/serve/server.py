@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import gc
 import os
 import signal
 import ssl
@@ -17,6 +18,8 @@ from venuekit_tools.serve.fix.session import Acceptor
 from venuekit_tools.serve.fix.session.ports import Message
 
 _MOST_LINE = 1_000_000
+_OBJECTS_BETWEEN_COLLECTIONS = 5000
+_ALARM_SLACK = 0.0002  # seconds
 
 
 def say(text: str, *, error: bool = False) -> None:
@@ -34,6 +37,17 @@ def _typed() -> Iterator[str]:
             pending = pending[: _MOST_LINE + 1]
             yield from (line.decode("utf-8-sig", "replace") for line in lines)
     yield pending.decode("utf-8-sig", "replace")
+
+
+@contextlib.contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """Orders leave little garbage, so at Python's usual pace the collector only wastes time."""
+    usual = gc.get_threshold()
+    gc.set_threshold(max(usual[0], _OBJECTS_BETWEEN_COLLECTIONS))
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 class Server:
@@ -63,6 +77,7 @@ class Server:
         self.do(self._gateway.catch_up)
         self._acceptor.after_commit(partial(say, f"listening on {host}:{port}"))
         async with contextlib.AsyncExitStack() as stack:
+            stack.enter_context(_collecting_seldom())
             for companion in self.companions:
                 await stack.enter_async_context(companion())
             threading.Thread(target=self._listen_to_operator, args=(loop,), daemon=True).start()
@@ -80,12 +95,20 @@ class Server:
         self._acceptor.run(self._set_alarm)
 
     def _set_alarm(self) -> None:
+        """Most messages leave the next timer as it was, and so the alarm."""
+        seconds = self._gateway.seconds_to_next_timer()
         if self._alarm is not None:
+            left = self._alarm.when() - asyncio.get_running_loop().time()
+            if seconds is not None and abs(seconds - left) < _ALARM_SLACK:
+                return
             self._alarm.cancel()
-        if (seconds := self._gateway.seconds_to_next_timer()) is not None:
-            self._alarm = asyncio.get_running_loop().call_later(
-                seconds, self.do, self._gateway.catch_up
-            )
+            self._alarm = None
+        if seconds is not None:
+            self._alarm = asyncio.get_running_loop().call_later(seconds, self._ring)
+
+    def _ring(self) -> None:
+        self._alarm = None
+        self.do(self._gateway.catch_up)
 
     def _listen_to_operator(self, loop: asyncio.AbstractEventLoop) -> None:
         """One line at a time, so that a long piped script never crowds out the clients."""

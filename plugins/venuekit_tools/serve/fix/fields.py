@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Set
 from datetime import UTC, datetime
+from functools import lru_cache
 from typing import TypeVar
 
 import venuekit as vk
@@ -26,10 +27,14 @@ OTHER_ORD_TYPES = "56789ABCDEFGHIJKLMP"
 _DECIMAL = re.compile(r"-?(\d+\.?\d*|\.\d+)", re.ASCII)
 
 
+_price = lru_cache(maxsize=4096)(vk.price)
+_whole_quantity = lru_cache(maxsize=4096)(vk.kinds.QUANTITY.parse)
+
+
 def _quantity(text: str) -> int:
     """FIX writes a size as a decimal."""
     whole, _, fraction = text.partition(".")
-    return int(vk.kinds.QUANTITY.parse(text if fraction.strip("0") else whole))
+    return int(_whole_quantity(text if fraction.strip("0") else whole))
 
 
 class Refused(Reject):
@@ -45,19 +50,18 @@ class Refused(Reject):
 class Body:
     """A message's fields, or those of one entry in a repeating group."""
 
-    def __init__(self, fields: Fields) -> None:
+    def __init__(self, fields: Fields, first: dict[int, str] | None = None) -> None:
+        """`first` has each tag's first value, if that has been worked out."""
         self.fields = fields
-        self._first = dict(reversed(fields))
-
-    def get(self, tag: int) -> str | None:
-        return self._first.get(tag)
+        self._first = first or dict(reversed(fields))
+        self.get: Callable[[int], str | None] = self._first.get
 
     def has_any(self, tags: Set[int]) -> bool:
         return not tags.isdisjoint(self._first)
 
     def is_set(self, tag: int) -> bool:
         """Many systems send a price of zero to mean none."""
-        return bool(self._first.get(tag, "").strip("0."))
+        return tag in self._first and bool(self._first[tag].strip("0."))
 
     def unsupported(self, tag: int) -> Refused:
         return Refused("unsupported", f"{tag}={self.get(tag)}")
@@ -99,7 +103,7 @@ class Body:
     def price(self, tag: int) -> vk.Price:
         if not _DECIMAL.fullmatch(self.text(tag)):
             raise Reject(tag, Reason.WRONG_FORMAT, f"Tag {tag} is not a decimal number")
-        return self.read(tag, vk.price)
+        return self.read(tag, _price)
 
     def limit(self) -> vk.Price | None:
         """OrdType and Price. Without OrdType it is a limit order."""

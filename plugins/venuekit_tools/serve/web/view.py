@@ -78,7 +78,7 @@ class View:
                 "sell": trade.sell or trade.market,
             }
         if isinstance(row, Passage):
-            decoded = decoding.decode(row.type, row.fields)
+            decoded = decoding.decode(clip(row.message.type), row.fields)
             return {"client": row.client, "incoming": row.incoming, "more": row.more, **decoded}
         return {"comp_id": row.comp_id, "why": row.why}
 
