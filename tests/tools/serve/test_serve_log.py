@@ -102,3 +102,10 @@ def test_the_example_client_reports_refusals(serve):
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         assert "no answer from a server" in run(deaf.getsockname()[1])
+
+
+def test_a_drop_copy_of_a_rejection_is_not_logged_as_another(serve):
+    server = serve("--drop-copy=RISK")
+    server.logged_on("A").ask(order("1", BUY, 1, "1.003"))
+    assert server.stop() == 0
+    assert [line.split()[2] for line in server.lines if "order-rejected" in line] == ['"A"']

@@ -50,6 +50,8 @@ class SessionLog(Witness):
         self._line("logon-refused", comp_id, escaped(why))
 
     def rejected(self, client: str, message: Message) -> None:
+        if message.type == MsgType.EXECUTION_REPORT and message.get(Tag.ON_BEHALF_OF_COMP_ID):
+            return  # a drop copy's, and the original has its own line
         self._line(f"{_KINDS.get(message.type, 'request')}-rejected", client, _details(message))
 
     def complained(self, client: str, message: Message) -> None:
