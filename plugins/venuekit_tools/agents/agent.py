@@ -92,8 +92,9 @@ class Agent:
     @property
     def orders(self) -> Mapping[str, WorkingOrder]:
         """By id: those that it has sent, and has not heard the end of."""
-        self._line.read()
-        return self._line.orders
+        if (line := self._line).unread:
+            line.read()
+        return line.orders
 
     @property
     def positions(self) -> Mapping[str, int]:
@@ -162,7 +163,9 @@ class Agent:
         self._line.dispatch(vk.Replace(id, qty, _price(price)))
 
     def after(self, delay: Time, action: Callable[[], object]) -> Alarm:
-        return self._line.set(nanoseconds(delay), Alarm(action, 0))
+        if type(delay) is not int or delay < 0:
+            delay = nanoseconds(delay)
+        return self._line.set(delay, Alarm(action, 0))
 
     def every(self, period: Time, action: Callable[[], object]) -> Alarm:
         """Do this each period, starting one period from now."""

@@ -79,7 +79,7 @@ class Clerk:
         )
 
     def _observe(self, event: vk.Event) -> None:
-        self._handlers.get(type(event), self._other)(event)
+        (self._handlers.get(type(event)) or self._other)(event)
 
     def _accepted(self, event: vk.Accepted) -> None:
         order = self._exchange.orders[event.id]
@@ -94,11 +94,11 @@ class Clerk:
         if line is None:
             self.live.pop(event.id, None)
             return
-        terms = event.id, order.book.symbol, order.side, order.open, order.limit
-        record = self.live[event.id] = OrderRecord(line, event.time, *terms)
+        id, series, side, qty = event.id, order.book.symbol, order.side, order.open
+        record = self.live[id] = OrderRecord(line, event.time, id, series, side, qty, order.limit)
         if self._recording:
             self.orders.append(record)
-        self.tell(line, event, WorkingOrder(*terms, 0, True))
+        self.tell(line, event, WorkingOrder(id, series, side, qty, order.limit, 0, True))
 
     def _rested(self, event: vk.Rested) -> None:
         """It tells an agent nothing that `orders` keeps, so it goes only to one that listens."""

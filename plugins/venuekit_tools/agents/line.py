@@ -82,7 +82,7 @@ class Line:
             self.read()
         if not self.follows_feed and (self._looked != now or self.inward.fixed == 0):
             self._looked = now
-            time = now - self.inward.draw()
+            time = now - (self.inward.fixed or self.inward.draw())
             if self._under_way and (sent := self._oldest_under_way()) is not None:
                 time = min(time, sent - 1)  # the feed does not overtake its reports
             if (place := self.tape.place_at(time)) > self.seen:
@@ -115,7 +115,8 @@ class Line:
     def dispatch(self, command: vk.Command) -> None:
         """Send a command that is known to be in order."""
         self._count()
-        if (arrival := self.agenda.now + self._outward.draw()) > self._last_out:
+        delay = self._outward.fixed or self._outward.draw()
+        if (arrival := self.agenda.now + delay) > self._last_out:
             self._last_out = arrival
         self.agenda.add(self._last_out, MESSAGE, self._arrive, command)
 
@@ -126,7 +127,8 @@ class Line:
         return alarm
 
     def post(self, packet: Packet) -> None:
-        if (arrival := self.agenda.now + self.inward.draw()) < self._last_in:
+        delay = self.inward.fixed or self.inward.draw()
+        if (arrival := self.agenda.now + delay) < self._last_in:
             arrival = self._last_in
         self._last_in = arrival
         if self._under_way is not None:
@@ -143,13 +145,13 @@ class Line:
         while unread and unread[0][0] <= now:
             self._deliver(unread.popleft()[1])
 
-    def call(self, action: Callable[..., object], *arguments: object) -> None:
+    def call(self, action: Callable[[], object]) -> None:
         """Run the agent's own code."""
         simulation = self._simulation
         simulation._calls += 1
         simulation._in_agent = True
         try:
-            action(*arguments)
+            action()
         except (Exception, Stopped, SystemExit) as error:
             raise AgentError(
                 self.name, simulation.seed, self.agenda.now, described(error)
@@ -183,10 +185,8 @@ class Line:
             )
 
     def _ring(self, alarm: Alarm) -> None:
-        if alarm._action is not None and alarm._period:
-            self.call(self._repeat, alarm, alarm._action)
-        elif alarm._action is not None:
-            self.call(alarm._action)
+        if (action := alarm._action) is not None:
+            self.call(partial(self._repeat, alarm, action) if alarm._period else action)
 
     def _repeat(self, alarm: Alarm, action: Callable[[], object]) -> None:
         self.set(alarm._period, alarm)
@@ -201,23 +201,23 @@ class Line:
             self._learn(event, more)
         if self.hears_reports:
             for event, _ in reports:
-                self.call(self.agent.on_report, event)
+                self.call(partial(self.agent.on_report, event))
         for message in messages:
-            self.call(self.agent.on_feed, message)
+            self.call(partial(self.agent.on_feed, message))
 
     def _learn(self, event: vk.Event, more: Any) -> None:
         orders = self.orders
-        if isinstance(event, vk.Accepted):
+        if type(event) is vk.Accepted:
             orders[event.id] = more
+        elif type(event) is vk.Cancelled:
+            orders.pop(event.id, None)
         elif isinstance(event, vk.Traded):
             for side, id in (1, event.buy), (-1, event.sell):
                 if id is not None:
                     self._fill(orders.get(id), event, side, more)
         elif (order := orders.get(getattr(event, "id", ""))) is None:
             return
-        elif isinstance(event, vk.Cancelled) or (
-            isinstance(event, vk.Rejected) and not (order.accepted or more)
-        ):
+        elif isinstance(event, vk.Rejected) and not (order.accepted or more):
             del orders[order.id]
         elif isinstance(event, vk.Reduced):
             order.open -= event.qty

@@ -183,15 +183,11 @@ class Simulation:
         events: list[vk.Event] = []
         self._admit()
         while True:
-            time = items[0][0] if items and items[0][0] <= end else None
-            if (
-                timers
-                and (due := timers.next_due) is not None
-                and due <= (end if time is None else time)
-            ):
+            time = items[0][0] if items else end + 1
+            if timers and (due := timers.next_due) is not None and due <= min(time, end):
                 agenda.now = max(due, agenda.now)
                 events += self._execute(vk.Wait(agenda.now - self._exchange.now))
-            elif time is None:
+            elif time > end:
                 break
             else:
                 _, _, _, action, subject = heappop(items)
@@ -224,7 +220,7 @@ class Simulation:
                 return
         elif (firm := getattr(command, "firm", None)) is not None and firm != line.name:
             clerk.firms.setdefault(firm, line)
-        if isinstance(command, vk.NewOrder) and type(command.instructions.get("auction")) is int:
+        if type(command) is vk.NewOrder and type(command.instructions.get("auction")) is int:
             id = self._auctions.get(command.instructions["auction"], "ended")
             command = evolve(command, instructions={**command.instructions, "auction": id})
         clerk.sender, clerk.command = line, command

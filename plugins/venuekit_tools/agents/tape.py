@@ -8,6 +8,7 @@ from bisect import bisect_right
 from collections.abc import Iterator, Mapping
 from operator import itemgetter
 from types import MappingProxyType
+from typing import TypeAlias
 
 from attrs import frozen
 
@@ -16,6 +17,10 @@ import venuekit as vk
 Quote = tuple[int, int, vk.Interest | None, vk.Interest | None]  # place, time, bid, offer
 
 _PLACE = itemgetter(0)
+_RECENT = 32  # messages; most agents are no further behind, and the rest of a long tape is cold
+Add: TypeAlias = vk.feed.Add
+Delete: TypeAlias = vk.feed.Delete
+Reduce: TypeAlias = vk.feed.Reduce
 
 
 @frozen
@@ -38,11 +43,11 @@ class Tape:
         self._recording = recording
         self._messages: list[vk.feed.Message] = []
         self._times: list[int] = []  # of each message
-        self._displayed_before: dict[int, vk.feed.Add] = {}  # by the messages that are forgotten
+        self._displayed_before: dict[int, Add] = {}  # by the messages that are forgotten
         self._listed: dict[str, Series] = {}
         self._listed_at: list[int] = []
         self._states: dict[str, list[tuple[int, vk.State]]] = {}  # each from its place on
-        self._adds: dict[int, tuple[vk.feed.Add, int]] = {}  # with what is left of each
+        self._adds: dict[int, tuple[Add, int]] = {}  # with what is left of each
         self._sizes: dict[tuple[str, int, vk.Price], int] = {}
         self.follow(venue)
         self.cut(venue.exchange.now)
@@ -50,7 +55,7 @@ class Tape:
     def follow(self, venue: vk.Venue) -> None:
         """Take the feed of this venue, in place of any other. It numbers its orders afresh."""
         self._books = venue.exchange.books
-        self.fresh[:] = [vk.feed.Delete(venue.exchange.now, ref) for ref in self._adds]
+        self.fresh[:] = [Delete(venue.exchange.now, ref) for ref in self._adds]
         venue.subscribe(self.fresh.append)
 
     def __len__(self) -> int:
@@ -62,14 +67,19 @@ class Tape:
         self.fresh.clear()
         self.end += len(messages)
         self._messages += messages
-        self._times += [now] * len(messages)
-        for series in dict.fromkeys(map(self._note, messages)):
-            if series is not None:
-                self._quote(series, now)
+        changed: dict[str, None] = {}
+        for message in messages:
+            self._times.append(now)
+            if (series := self._note(message)) is not None:
+                changed[series] = None
+        for series in changed:
+            self._quote(series, now)
         return messages
 
     def place_at(self, time: int) -> int:
-        return self.end - len(self._times) + bisect_right(self._times, time)
+        times, recent = self._times, len(self._times) - _RECENT
+        start = recent if recent > 0 and times[recent] <= time else 0
+        return self.end - len(times) + bisect_right(times, time, start)
 
     def best(self, series: str, place: int) -> tuple[vk.Interest | None, vk.Interest | None]:
         quotes = self.quotes.get(series)
@@ -99,13 +109,13 @@ class Tape:
         """Nobody will ask about what came before this place."""
         count, displayed = place - (self.end - len(self._messages)), self._displayed_before
         for message in self._messages[:count]:
-            if isinstance(message, vk.feed.Add):
+            if isinstance(message, Add):
                 displayed[message.ref] = message
-            elif isinstance(message, vk.feed.Reduce):
+            elif isinstance(message, Reduce):
                 was = displayed[message.ref]
                 terms = was.series, was.side, was.price, was.qty - message.qty
-                displayed[message.ref] = vk.feed.Add(was.time, was.ref, *terms)
-            elif isinstance(message, vk.feed.Delete):
+                displayed[message.ref] = Add(was.time, was.ref, *terms)
+            elif isinstance(message, Delete):
                 del displayed[message.ref]
         del self._messages[:count], self._times[:count]
         if not self._recording:
@@ -114,11 +124,13 @@ class Tape:
 
     def _note(self, message: vk.feed.Message) -> str | None:
         """Keep the size at each price. Return the series, if its best prices may have changed."""
-        if isinstance(message, vk.feed.Add):
+        if type(message) is Add:
             add, had, left = message, 0, message.qty
-        elif isinstance(message, (vk.feed.Delete, vk.feed.Reduce)):
+        elif type(message) is Delete:
+            (add, had), left = self._adds.pop(message.ref), 0
+        elif type(message) is Reduce:
             add, had = self._adds.pop(message.ref)
-            left = had - message.qty if isinstance(message, vk.feed.Reduce) else 0
+            left = had - message.qty
         else:
             if isinstance(message, vk.feed.Status):
                 if message.series not in self._listed:
