@@ -1,5 +1,6 @@
 """Many agents that wake on timers, beside the same commands given to the venue directly."""
 
+import gc
 import statistics
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -11,6 +12,7 @@ import venuekit as vk
 from venuekit_tools.agents import Agent, Simulation
 
 COMMANDS = 40_000
+_TURNS = 10  # in each round, so that all share any slow spell
 _APART = vk.duration("50us")  # between any two agents' waking, on average
 
 
@@ -41,7 +43,7 @@ class Trader(Agent):
 def _crowd(
     agents: int, looks: bool, record: Callable[[vk.Command], None] | None = None
 ) -> Callable[[], object]:
-    """The agents have started. What is returned runs them."""
+    """The agents have started. What is returned runs them for one turn."""
     venue = engines.listed("plain")
 
     def recording(command: vk.Command) -> list[vk.Event]:
@@ -53,12 +55,14 @@ def _crowd(
     for number in range(agents):
         simulation.add(Trader(agents * _APART, looks), latency=100_000 + 1_000 * (number % 900))
     simulation.run(0)
-    return partial(simulation.apply, vk.Wait(COMMANDS * _APART))
+    return partial(simulation.apply, vk.Wait(COMMANDS * _APART // _TURNS))
 
 
 def _sent(agents: int, looks: bool) -> list[flow.Message]:
     commands: list[vk.Command] = []
-    _crowd(agents, looks, commands.append)()
+    turn = _crowd(agents, looks, commands.append)
+    for _ in range(_TURNS):
+        turn()
     return [
         flow.Message(c.id, c.side is vk.Side.BUY, c.qty, c.price // vk.CENT)
         if isinstance(c, vk.NewOrder)
@@ -68,17 +72,38 @@ def _sent(agents: int, looks: bool) -> list[flow.Message]:
     ]
 
 
+def _direct(sent: list[flow.Message]) -> Callable[[], object]:
+    venue, size = engines.listed("plain"), -(-len(sent) // _TURNS)
+    parts = iter([sent[turn * size :][:size] for turn in range(_TURNS)])
+    return lambda: engines.play(venue, next(parts))
+
+
+def _race(looks: bool) -> dict[str, list[float]]:
+    """Commands a second, in each round."""
+    few, many = _sent(1_000, looks), _sent(10_000, looks)
+    runners = {
+        "directly": (partial(_direct, few), len(few)),
+        "1,000 agents": (partial(_crowd, 1_000, looks), len(few)),
+        "10,000 agents": (partial(_crowd, 10_000, looks), len(many)),
+    }
+    rates: dict[str, list[float]] = {name: [] for name in runners}
+    for _ in range(timing.ROUNDS):
+        turns = {name: start() for name, (start, _) in runners.items()}
+        taken = dict.fromkeys(turns, 0.0)
+        gc.collect()
+        gc.freeze()  # so that none pays to collect the others' agents
+        for _ in range(_TURNS):
+            for name, turn in turns.items():
+                taken[name] += timing.seconds(turn)
+        gc.unfreeze()
+        for name, (_, commands) in runners.items():
+            rates[name].append(commands / taken[name])
+    return rates
+
+
 def agents() -> Iterator[str]:
-    def direct(sent: list[flow.Message]) -> float:
-        return len(sent) / timing.seconds(partial(engines.play, engines.listed("plain"), sent))
-
-    def through(count: int, looks: bool, commands: int) -> float:
-        return commands / timing.seconds(_crowd(count, looks))
-
     for looks in False, True:
-        sent = {count: _sent(count, looks) for count in (1_000, 10_000)}
-        trials = {f"{n:,} agents": partial(through, n, looks, len(sent[n])) for n in sent}
-        rates = timing.interleaved({"directly": partial(direct, sent[1_000]), **trials})
+        rates = _race(looks)
         yield "agents that look at the best prices" if looks else "agents that only send"
         for name, own in rates.items():
             ratio = timing.median_ratio(own, rates["directly"])
