@@ -57,6 +57,12 @@ def test_a_resent_request_gets_its_first_answer_and_does_nothing(desk, message, 
     assert "1.00" not in live(desk)
 
 
+def test_a_mass_cancel_has_an_order_id_of_its_own(desk):
+    clordid = dict(CANCEL_ALL[1])[Tag.CL_ORD_ID]
+    requests = order(clordid, BUY, 1, "1.00"), CANCEL_ALL, CANCEL_ALL
+    assert len({desk.ask("A", each)[-1].get(Tag.ORDER_ID) for each in requests}) == 3
+
+
 def test_one_clients_request_is_no_resend_of_anothers(desk):
     desk.ask("A", CANCEL_ALL)
     desk.ask("B", order("M", BUY, 1, "1.00"))

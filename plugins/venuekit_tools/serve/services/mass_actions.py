@@ -1,6 +1,7 @@
 """OrderMassCancelRequest and OrderMassStatusRequest, for a client's own orders on any venue."""
 
 from collections.abc import Iterable
+from uuid import uuid4
 
 import venuekit as vk
 from venuekit_plugins.risk.firm_controls import is_committed
@@ -96,7 +97,7 @@ class MassActions:
             else:
                 count = cancel_each(self._site, orders)
             answer = [
-                (Tag.ORDER_ID, f"{client}:{clordid}"),
+                (Tag.ORDER_ID, f"{client}~{uuid4().hex[:12]}:{clordid}"),  # no order's, and new
                 (Tag.MASS_CANCEL_RESPONSE, kind),
                 (Tag.TOTAL_AFFECTED_ORDERS, str(count)),
             ]
