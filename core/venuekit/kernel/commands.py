@@ -39,7 +39,7 @@ class Replace(Command):
     price: Price | None
 
 
-@define(weakref_slot=False)
+@define
 class Wait(Command):
     duration: int  # nanoseconds
 
