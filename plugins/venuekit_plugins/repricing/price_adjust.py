@@ -141,8 +141,6 @@ class PriceAdjust(Linked):
     def __init__(self) -> None:
         self._hidden = vk.PriceIndex()
         self._held_by = {obstacle: vk.PriceIndex() for obstacle in Obstacle}
-        self._waiting = vk.PriceIndex()  # all the orders in those
-        self._off_grid = False  # whether a hidden order has ever rested off its series' grid
         self._restored: dict[str, str] = {}  # what held each order back, until it is adopted
 
     def keeps_hidden(self, order: vk.Order) -> bool:
@@ -178,7 +176,6 @@ class PriceAdjust(Linked):
     def rest(self, order: vk.Order) -> None:
         if order.peak == 0 and self.keeps_hidden(order) and order.limit is not None:
             self._hidden.add(order)
-            self._off_grid |= not order.book.ticks.allows(order.price or 0)
             self.watch(order.book)
         if order.price != order.limit and order.priced_by == self.name:
             self._wait(order)
@@ -195,9 +192,18 @@ class PriceAdjust(Linked):
             return
         if self._hidden.holds(book):
             self._push_hidden_back(book)
-        if self._waiting.holds(book):
-            self._follow_the_freed(book)
-        if not (self._hidden.holds(book) or self._waiting.holds(book)):
+        freed, is_waiting = [], False
+        for obstacle, index in self._held_by.items():
+            for side in index.sides(book):
+                freed += index.short_of(book, side, self._cap(book, side, obstacle))
+                is_waiting = True
+        if freed:
+            for order in sorted(freed, key=_ARRIVAL):
+                if order.resting and self._ceiling(order) is not None:
+                    self._follow(order)
+                    self._push_hidden_back(book)
+            is_waiting = any(index.holds(book) for index in self._held_by.values())
+        if not (is_waiting or self._hidden.holds(book)):
             self.watch(book, False)
 
     @vk.hook
@@ -215,7 +221,7 @@ class PriceAdjust(Linked):
             return
         if order.priced_by == self.name and order.id in self._restored:
             self._stop_waiting(order)
-            self._file(order, Obstacle[self._restored.pop(order.id)])
+            self._held_by[Obstacle[self._restored.pop(order.id)]].add(order)
         elif order.priced_by not in self.venue.plugins and order.may_reprice:
             order.priced_by, order.notes[self.name] = self.name, order.limit
             if order.instructions.get("adjust") != "multiple":  # it entered a tick short
@@ -228,13 +234,12 @@ class PriceAdjust(Linked):
         """PA-3 and PA-7."""
         overtaken = []
         for side in self._hidden.sides(book):
-            # The tighter of the two caps. Rounding it matters only to an order off the grid.
+            # The tighter of the two caps, rounded once.
             top = book.sides[side.opposite].top
             short_of_top = None if top is None else top - side
             cap = side.tightest(short_of_top, self.linkage.away(book, side.opposite))
-            if cap is not None and self._off_grid:
-                cap = _on_grid(book, side, cap)
-            overtaken += self._hidden.beyond(book, side, cap)
+            if cap is not None:
+                overtaken += self._hidden.beyond(book, side, _on_grid(book, side, cap))
         overtaken.sort(key=_ARRIVAL)
         for order in overtaken:
             if not order.resting or order.price is None:
@@ -247,16 +252,6 @@ class PriceAdjust(Linked):
             if rule == "PA-7" or (pusher is not None and pusher.may_take):
                 self.exchange.rematch(order, rule)
             self._move(order, rule)
-
-    def _follow_the_freed(self, book: vk.Book) -> None:
-        freed = []
-        for obstacle, index in self._held_by.items():
-            for side in index.sides(book):
-                freed += index.short_of(book, side, self._cap(book, side, obstacle))
-        for order in sorted(freed, key=_ARRIVAL):
-            if order.resting and self._ceiling(order) is not None:
-                self._follow(order)
-                self._push_hidden_back(book)
 
     def _follow(self, order: vk.Order) -> None:
         """PA-2 and PA-6."""
@@ -280,15 +275,10 @@ class PriceAdjust(Linked):
         """File the order under what holds it back, to be looked at only when that gives way."""
         self._stop_waiting(order)
         if (ceiling := self._ceiling(order)) is not None and ceiling != order.price:
-            self._file(order, self._furthest(order, ceiling)[1] or _SHORT_OF_DISPLAYED)
+            self._held_by[self._furthest(order, ceiling)[1] or _SHORT_OF_DISPLAYED].add(order)
             self.watch(order.book)
 
-    def _file(self, order: vk.Order, obstacle: Obstacle) -> None:
-        self._held_by[obstacle].add(order)
-        self._waiting.add(order)
-
     def _stop_waiting(self, order: vk.Order) -> None:
-        self._waiting.discard(order)
         for index in self._held_by.values():
             index.discard(order)
 
